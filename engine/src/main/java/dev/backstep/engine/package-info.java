@@ -1,0 +1,5 @@
+/** The target contract, run control, frames, values and expressions. */
+@NullMarked
+package dev.backstep.engine;
+
+import org.jspecify.annotations.NullMarked;

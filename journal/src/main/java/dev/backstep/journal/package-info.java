@@ -1,0 +1,5 @@
+/** The journal file format. */
+@NullMarked
+package dev.backstep.journal;
+
+import org.jspecify.annotations.NullMarked;
