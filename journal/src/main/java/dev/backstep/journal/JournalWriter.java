@@ -1,0 +1,54 @@
+package dev.backstep.journal;
+
+import java.nio.ByteBuffer;
+
+/**
+ * Writes one journal. One thread calls it; compression and disk writes happen on others, and a call waits when they
+ * fall behind. Once they fail, every call throws {@link JournalException}.
+ */
+public interface JournalWriter extends AutoCloseable {
+    /** Stores an encoded recipe. Ids count from 0. */
+    int addRecipe(byte[] recipe);
+
+    /** Stores a block. Ids count from 0. */
+    int addBlock(Block block);
+
+    /**
+     * Stores a file's contents, unless equal ones are there already. Ids count from 0. The buffer must stay unchanged
+     * only until the call returns.
+     */
+    int addContent(ByteBuffer content);
+
+    /** The number of instructions in the chunks so far. */
+    long position();
+
+    /**
+     * Appends a {@link Chunk}. The register arrays are copied. The log, from its position to its limit, may be read
+     * until {@code release} is run, on any thread, and that happens soon without any further call.
+     */
+    void chunk(int thread, long instructions, long[] first, long[] last, ByteBuffer log, Runnable release);
+
+    /** Appends an event at the current position. */
+    default void event(Event event) {
+        event(position(), event);
+    }
+
+    /** Appends an event that may lie inside the next chunk. Positions never fall. */
+    void event(long position, Event event);
+
+    /** Stores part of a space's last contents, at the current position. Parts may come in any order. */
+    void finalImage(int space, long address, ByteBuffer bytes);
+
+    /** Returns once a reader would see everything so far. */
+    void flush();
+
+    /** Marks the journal complete, and returns once it is on disk. */
+    void finish(Exit exit);
+
+    /** Removes all that was written, the folder included. */
+    void discard();
+
+    /** Without {@link #finish} or {@link #discard}, keeps what was written as an incomplete journal. */
+    @Override
+    void close();
+}

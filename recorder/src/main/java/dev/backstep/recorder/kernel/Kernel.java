@@ -1,0 +1,54 @@
+package dev.backstep.recorder.kernel;
+
+import java.util.function.Consumer;
+
+/**
+ * Writes the journal's events for system calls, mappings, files, input and output. Whoever runs the program tells it
+ * what happens, with the journal's position up to date, and writes the process, thread and signal events itself.
+ */
+public interface Kernel {
+    /** A new, empty space. */
+    Space newSpace();
+
+    /** A copy of a space, made by fork, as the new process {@code childPid} has it. */
+    Space fork(Space parent, int childPid);
+
+    /**
+     * Records every mapping of the task's space, which is still empty, and whatever memory differs from its file: after
+     * exec, or on attaching to a running process. The recorder's own mappings are not there yet.
+     */
+    void describe(Task task);
+
+    /** A call is about to be made. */
+    Call enter(Task task, int number, long[] arguments);
+
+    /** The kernel has built a signal frame, and the handler is about to run with these registers. */
+    void signalFrame(Task task, long[] handlerRegisters);
+
+    /** A thread has been made by a call; the kernel may have stored its id, and will clear it when the thread ends. */
+    void threadStarted(Task child, Call clone);
+
+    /**
+     * A thread is about to end, with its memory still readable. The result, run once it has ended and given another
+     * thread of its space, records the clear-tid and robust-futex stores.
+     */
+    Consumer<Task> threadEnding(Task task);
+
+    /** The last thread of a space is about to end or to exec: stores the writable pages that were touched. */
+    void finalImage(Task task);
+
+    /** The space is no longer used. */
+    void forget(Space space);
+
+    /** A system call in progress. */
+    interface Call {
+        /** Whether it may wait for another thread or an outsider. */
+        boolean mayBlock();
+
+        /**
+         * Records the call's effects and result. It is left out for a call that never returns. An interrupted call
+         * gives the kernel's own restart code; if the kernel restarts it, it is entered again.
+         */
+        void returned(long result);
+    }
+}
