@@ -48,7 +48,7 @@ public final class Formulas {
     public static long bitsOf(long byteMask) {
         long bits = 0;
         for (int i = 0; i < Long.BYTES; i++) {
-            bits |= (byteMask >>> i & 1) * 0xff << (8 * i);
+            bits |= ((byteMask >>> i & 1) * 0xff) << (8 * i);
         }
         return bits;
     }

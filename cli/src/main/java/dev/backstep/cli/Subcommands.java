@@ -1,0 +1,30 @@
+package dev.backstep.cli;
+
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.Supplier;
+
+/** Every subcommand, in the order of {@code --help}. A class is loaded only when its subcommand is asked for. */
+final class Subcommands {
+    private Subcommands() {}
+
+    static Map<String, Supplier<Subcommand>> byName() {
+        Map<String, Supplier<Subcommand>> all = new LinkedHashMap<>();
+        // Recording
+
+        // Debugging
+
+        // Describing journals
+
+        // Checking journals
+
+        // Failures
+
+        // Other tools
+
+        // The shell
+        all.put("completion", () -> new CompletionCommand());
+        return Collections.unmodifiableMap(all);
+    }
+}
