@@ -1,0 +1,63 @@
+package dev.backstep.engine.target;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A program that can be moved through time. The event loop's thread makes every call. A target searches on a thread of
+ * its own, and is readable only while it is stopped, or from a move's filter.
+ */
+public interface Target extends Machine, AutoCloseable {
+    /** What a target can know and do. */
+    enum Kind {
+        LIVE,
+        FULL,
+        BRANCH_TRACE
+    }
+
+    Kind kind();
+
+    /** The first position that can be reached. */
+    long start();
+
+    /** The last position known so far. */
+    long end();
+
+    /**
+     * Gives the target its handler on the event loop. The target marks it whenever an event waits; {@link #nextEvent}
+     * clears it, and marks it again if more remain.
+     */
+    void reportTo(ReadyFlag flag);
+
+    /**
+     * Starts a move and returns at once. One stop event follows.
+     *
+     * @throws UnsupportedOperationException with a message for the user, if the target cannot do what is asked
+     */
+    void resume(Move move);
+
+    /** Ends the current move within 200 ms, at a valid position. Any thread may call it. */
+    void interrupt();
+
+    /** Hands over one waiting event, or null if there is none. */
+    @Nullable
+    StopEvent nextEvent();
+
+    /** How far the current move has got. Any thread may call it. */
+    long progress();
+
+    /** Goes straight to a position from {@link #start} to {@link #end}. */
+    void seek(long position);
+
+    /** Changes memory, which only a live program allows. */
+    default void write(int process, long address, byte[] bytes) {
+        throw new UnsupportedOperationException("The past cannot be changed: this is recorded history.");
+    }
+
+    /** Changes a thread's registers, which only a live program allows. */
+    default void writeRegisters(int thread, long[] words) {
+        throw new UnsupportedOperationException("The past cannot be changed: this is recorded history.");
+    }
+
+    @Override
+    void close();
+}
