@@ -185,6 +185,9 @@
             <systemPropertyVariables>
               <backstep.root>${maven.multiModuleProjectDirectory}</backstep.root>
             </systemPropertyVariables>
+            <environmentVariables>
+              <BACKSTEP_NO_BUILD>1</BACKSTEP_NO_BUILD>
+            </environmentVariables>
           </configuration>
         </plugin>
       </plugins>

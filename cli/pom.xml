@@ -51,6 +51,8 @@
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
           <outputDirectory>${project.build.directory}/lib</outputDirectory>
+          <!-- bin/backstep takes this jar's age for the time of the last build. -->
+          <forceCreation>true</forceCreation>
         </configuration>
       </plugin>
       <plugin>

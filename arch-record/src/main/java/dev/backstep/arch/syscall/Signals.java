@@ -1,0 +1,93 @@
+package dev.backstep.arch.syscall;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.OptionalInt;
+
+/** Signal names and numbers, which are the same on every supported architecture. */
+public final class Signals {
+    public static final int SIGHUP = 1;
+    public static final int SIGINT = 2;
+    public static final int SIGQUIT = 3;
+    public static final int SIGILL = 4;
+    public static final int SIGTRAP = 5;
+    public static final int SIGABRT = 6;
+    public static final int SIGBUS = 7;
+    public static final int SIGFPE = 8;
+    public static final int SIGKILL = 9;
+    public static final int SIGSEGV = 11;
+    public static final int SIGPIPE = 13;
+    public static final int SIGTERM = 15;
+    public static final int SIGCHLD = 17;
+    public static final int SIGCONT = 18;
+    public static final int SIGSTOP = 19;
+    public static final int SIGTSTP = 20;
+    public static final int SIGTTIN = 21;
+    public static final int SIGTTOU = 22;
+    public static final int SIGURG = 23;
+    public static final int SIGWINCH = 28;
+    public static final int SIGSYS = 31;
+    public static final int LAST = 64;
+
+    /** From signal 1 on: the name, a space, and the description that GDB prints. */
+    private static final List<String> STANDARD = List.of(
+            "SIGHUP Hangup",
+            "SIGINT Interrupt",
+            "SIGQUIT Quit",
+            "SIGILL Illegal instruction",
+            "SIGTRAP Trace/breakpoint trap",
+            "SIGABRT Aborted",
+            "SIGBUS Bus error",
+            "SIGFPE Arithmetic exception",
+            "SIGKILL Killed",
+            "SIGUSR1 User defined signal 1",
+            "SIGSEGV Segmentation fault",
+            "SIGUSR2 User defined signal 2",
+            "SIGPIPE Broken pipe",
+            "SIGALRM Alarm clock",
+            "SIGTERM Terminated",
+            "SIGSTKFLT Stack fault",
+            "SIGCHLD Child status changed",
+            "SIGCONT Continued",
+            "SIGSTOP Stopped (signal)",
+            "SIGTSTP Stopped (user)",
+            "SIGTTIN Stopped (tty input)",
+            "SIGTTOU Stopped (tty output)",
+            "SIGURG Urgent I/O condition",
+            "SIGXCPU CPU time limit exceeded",
+            "SIGXFSZ File size limit exceeded",
+            "SIGVTALRM Virtual timer expired",
+            "SIGPROF Profiling timer expired",
+            "SIGWINCH Window size changed",
+            "SIGIO I/O possible",
+            "SIGPWR Power fail/restart",
+            "SIGSYS Bad system call");
+
+    private Signals() {}
+
+    /** Such as {@code SIGSEGV}, or {@code SIG34} for a real-time signal. */
+    public static String name(int number) {
+        return isStandard(number) ? STANDARD.get(number - 1).split(" ", 2)[0] : "SIG" + number;
+    }
+
+    /** Such as {@code Segmentation fault}. */
+    public static String description(int number) {
+        return isStandard(number) ? STANDARD.get(number - 1).split(" ", 2)[1] : "Real-time event " + number;
+    }
+
+    /** Understands {@code SIGSEGV}, {@code segv} and {@code 11}. */
+    public static OptionalInt number(String text) {
+        String upper = text.toUpperCase(Locale.ROOT);
+        String full = upper.startsWith("SIG") ? upper : "SIG" + upper;
+        for (int number = 1; number <= LAST; number++) {
+            if (full.equals(name(number)) || full.equals("SIG" + number)) {
+                return OptionalInt.of(number);
+            }
+        }
+        return OptionalInt.empty();
+    }
+
+    private static boolean isStandard(int number) {
+        return number >= 1 && number <= STANDARD.size();
+    }
+}

@@ -1,0 +1,298 @@
+package dev.backstep.linux;
+
+import com.sun.jna.Memory;
+import com.sun.jna.Native;
+import com.sun.jna.Platform;
+import com.sun.jna.Pointer;
+import com.sun.jna.StringArray;
+import java.io.File;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+/**
+ * A child process that makes system calls for us until one of them is an execve.
+ *
+ * <p>A JVM cannot run code between fork and exec. So this spawns a shell that waits on an empty pipe, seizes it, and
+ * takes over its registers. The shell never sees the program's arguments or environment, and if we die before seizing
+ * it, it reads the end of the pipe and exits.
+ */
+final class Springboard implements AutoCloseable {
+    private static final int PTRACE_PEEKTEXT = 1;
+    private static final int PTRACE_POKETEXT = 4;
+    private static final int PTRACE_GETREGS = 12;
+    private static final int PTRACE_SETREGS = 13;
+    private static final int PTRACE_SYSCALL = 24;
+    private static final int PTRACE_SETOPTIONS = 0x4200;
+    private static final int PTRACE_SEIZE = 0x4206;
+    private static final int PTRACE_INTERRUPT = 0x4207;
+    private static final int TRACESYSGOOD_AND_EXITKILL = 0x100001;
+    private static final int SYSCALL_STOP = 0x857f;
+    private static final int WALL = 0x40000000;
+    private static final int O_RDWR = 2;
+    private static final int O_CLOEXEC = 0x80000;
+    private static final int EINTR = 4;
+    private static final int SIGKILL = 9;
+
+    private static final int CLOSE = 3;
+    private static final int MMAP = 9;
+    private static final int DUP2 = 33;
+
+    // Indexes into user_regs_struct.
+    private static final int[] ARGUMENTS = {14, 13, 12, 7, 9, 8};
+    private static final int RAX = 10;
+    private static final int ORIG_RAX = 15;
+    private static final int RIP = 16;
+
+    private static final long SYSCALL_INSTRUCTION = 0x050f;
+    private static final int SCRATCH_BYTES = 1 << 16;
+
+    private final int pid;
+    private final long[] registers = new long[27];
+    private long instruction;
+    private long free;
+    private long freeEnd;
+    private boolean ours = true;
+
+    private Springboard(int pid) {
+        this.pid = pid;
+    }
+
+    /** The child gets just these descriptors: each key as a copy of the value, or of /dev/null if that is negative. */
+    static Springboard spawn(Map<Integer, Integer> descriptors) {
+        if (!Platform.isLinux() || !Platform.ARCH.equals("x86-64")) {
+            throw failure("programs can be started only on x86-64 Linux; elsewhere, use --remote");
+        }
+        int[] pipe = new int[2];
+        if (C.pipe2(pipe, O_CLOEXEC) != 0) {
+            throw failure("cannot make a pipe: " + describe(-Native.getLastError()));
+        }
+        try (Memory actions = new Memory(256)) {
+            C.posix_spawn_file_actions_init(actions);
+            // Each waits on a number that is no source or target, so that no copy overwrites what another needs.
+            Map<Integer, Integer> parked = new HashMap<>();
+            int spare = 2;
+            for (Map.Entry<Integer, Integer> entry : descriptors.entrySet()) {
+                do {
+                    spare++;
+                } while (descriptors.containsKey(spare) || descriptors.containsValue(spare) || spare == pipe[0]);
+                parked.put(entry.getKey(), spare);
+                if (entry.getValue() < 0) {
+                    C.posix_spawn_file_actions_addopen(actions, spare, "/dev/null", O_RDWR, 0);
+                } else {
+                    C.posix_spawn_file_actions_adddup2(actions, entry.getValue(), spare);
+                }
+            }
+            C.posix_spawn_file_actions_adddup2(actions, pipe[0], 0);
+            int[] pid = new int[1];
+            StringArray command = new StringArray(new String[] {"sh", "-c", "read line"});
+            int error = C.posix_spawn(pid, "/bin/sh", actions, 0, command, new StringArray(new String[0]));
+            C.posix_spawn_file_actions_destroy(actions);
+            if (error != 0) {
+                throw failure("cannot start /bin/sh: " + describe(-error));
+            }
+            Springboard board = new Springboard(pid[0]);
+            try {
+                board.seize();
+                board.keepOnly(parked);
+                return board;
+            } catch (RuntimeException e) {
+                board.close();
+                throw e;
+            }
+        } finally {
+            C.close(pipe[0]);
+            C.close(pipe[1]);
+        }
+    }
+
+    /** The text for a system call's negative result. */
+    static String describe(long result) {
+        return C.strerror((int) -result);
+    }
+
+    /** Makes a system call, and returns the kernel's result. */
+    long call(int number, long... arguments) {
+        registers[RIP] = instruction;
+        registers[RAX] = number;
+        registers[ORIG_RAX] = -1; // or the kernel would restart the call that we interrupted
+        for (int i = 0; i < arguments.length; i++) {
+            registers[ARGUMENTS[i]] = arguments[i];
+        }
+        C.ptrace(PTRACE_SETREGS, pid, 0, registers);
+        for (int stops = 0; stops < 2; ) {
+            C.ptrace(PTRACE_SYSCALL, pid, 0, 0);
+            stops += awaitStop() == SYSCALL_STOP ? 1 : 0;
+        }
+        C.ptrace(PTRACE_GETREGS, pid, 0, registers);
+        return registers[RAX];
+    }
+
+    long putString(byte[] text) {
+        return put(Arrays.copyOf(text, text.length + 1));
+    }
+
+    /** Copies strings into the child, and returns the address of their null-terminated list. */
+    long putStrings(List<byte[]> strings) {
+        ByteBuffer text = ByteBuffer.allocate(
+                strings.stream().mapToInt(string -> string.length + 1).sum());
+        strings.forEach(string -> text.put(string).put((byte) 0));
+        long at = put(text.array());
+        long[] pointers = new long[strings.size() + 1];
+        for (int i = 0; i < strings.size(); i++) {
+            pointers[i] = at;
+            at += strings.get(i).length + 1;
+        }
+        return putWords(pointers);
+    }
+
+    long putWords(long... words) {
+        ByteBuffer bytes = ByteBuffer.allocate(words.length * Long.BYTES).order(ByteOrder.nativeOrder());
+        bytes.asLongBuffer().put(words);
+        return put(bytes.array());
+    }
+
+    long word(long address) {
+        return C.ptrace(PTRACE_PEEKTEXT, pid, address, 0);
+    }
+
+    long ignoredSignals() {
+        try {
+            String status = Files.readString(Path.of("/proc/" + pid + "/status"), StandardCharsets.ISO_8859_1);
+            int at = status.indexOf("\nSigIgn:\t") + "\nSigIgn:\t".length();
+            return Long.parseUnsignedLong(status.substring(at, status.indexOf('\n', at)), 16);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** Hands the process over to the caller. */
+    int release(int ptraceOptions) {
+        if (C.ptrace(PTRACE_SETOPTIONS, pid, 0, ptraceOptions) != 0) {
+            throw refused();
+        }
+        ours = false;
+        return pid;
+    }
+
+    @Override
+    public void close() {
+        if (ours) {
+            C.kill(pid, SIGKILL);
+            while (ours) {
+                await();
+            }
+        }
+    }
+
+    private void seize() {
+        if (C.ptrace(PTRACE_SEIZE, pid, 0, TRACESYSGOOD_AND_EXITKILL) != 0) {
+            throw refused();
+        }
+        C.ptrace(PTRACE_INTERRUPT, pid, 0, 0);
+        awaitStop();
+        C.ptrace(PTRACE_GETREGS, pid, 0, registers);
+        instruction = registers[RIP] & -Long.BYTES;
+        if (C.ptrace(PTRACE_POKETEXT, pid, instruction, SYSCALL_INSTRUCTION) != 0) {
+            throw refused();
+        }
+    }
+
+    private void keepOnly(Map<Integer, Integer> parked) {
+        parked.forEach((target, spare) -> call(DUP2, spare, target));
+        for (String name : Objects.requireNonNullElse(new File("/proc/" + pid + "/fd").list(), new String[0])) {
+            int descriptor = Integer.parseInt(name);
+            if (!parked.containsKey(descriptor)) {
+                call(CLOSE, descriptor);
+            }
+        }
+    }
+
+    private long put(byte[] bytes) {
+        if (free + bytes.length >= freeEnd) {
+            long length = (long) bytes.length + SCRATCH_BYTES;
+            free = call(MMAP, 0, length, 3, 0x22, -1, 0); // readable and writable, private and anonymous
+            if (free < 0) {
+                throw failure("cannot start the program: " + describe(free));
+            }
+            freeEnd = free + length;
+        }
+        long address = free;
+        try (RandomAccessFile memory = new RandomAccessFile("/proc/" + pid + "/mem", "rw")) {
+            memory.seek(address);
+            memory.write(bytes);
+        } catch (IOException e) {
+            throw failure("cannot write to the new process: " + e.getMessage());
+        }
+        free += (bytes.length + Long.BYTES - 1) & -Long.BYTES;
+        return address;
+    }
+
+    private int awaitStop() {
+        int status = await();
+        if (!ours) {
+            throw failure("the program was killed as it started");
+        }
+        return status;
+    }
+
+    private int await() {
+        int[] status = new int[1];
+        while (C.waitpid(pid, status, WALL) < 0 && Native.getLastError() == EINTR) {
+            status[0] = 0;
+        }
+        ours = (status[0] & 0xff) == 0x7f;
+        return status[0];
+    }
+
+    private static LaunchException refused() {
+        return failure("ptrace was refused (" + describe(-Native.getLastError())
+                + "): check kernel.yama.ptrace_scope and the container's seccomp profile, and that no debugger is"
+                + " tracing backstep itself");
+    }
+
+    private static LaunchException failure(String message) {
+        return new LaunchException(LaunchException.FAILED, message);
+    }
+
+    private static final class C {
+        static {
+            Native.register(Platform.C_LIBRARY_NAME);
+        }
+
+        static native int pipe2(int[] ends, int flags);
+
+        static native int close(int descriptor);
+
+        static native int kill(int pid, int signal);
+
+        static native int waitpid(int pid, int[] status, int options);
+
+        static native String strerror(int error);
+
+        static native long ptrace(long request, long pid, long address, long data);
+
+        static native long ptrace(long request, long pid, long address, long[] data);
+
+        static native int posix_spawn(
+                int[] pid, String path, Pointer actions, long attributes, Pointer command, Pointer environment);
+
+        static native int posix_spawn_file_actions_init(Pointer actions);
+
+        static native int posix_spawn_file_actions_destroy(Pointer actions);
+
+        static native int posix_spawn_file_actions_adddup2(Pointer actions, int from, int to);
+
+        static native int posix_spawn_file_actions_addopen(Pointer actions, int to, String path, int flags, int mode);
+    }
+}
