@@ -2,7 +2,7 @@ package dev.backstep.arch;
 
 import java.nio.ByteOrder;
 
-/** All that the rest of backstep knows about one kind of CPU. */
+/** All that the rest of backstep knows about one kind of CPU. {@link Architectures} finds one by name. */
 public interface Architecture {
     /** As journals name it, such as {@code x86_64}. */
     String name();
@@ -10,4 +10,17 @@ public interface Architecture {
     int pointerBytes();
 
     ByteOrder byteOrder();
+
+    /** The {@code e_machine} of its ELF files. */
+    int elfMachine();
+
+    /** No instruction is longer. */
+    int maxInstructionBytes();
+
+    RegisterSet registers();
+
+    CallingConvention convention();
+
+    /** Loads the decoder on first use. */
+    Disassembler disassembler();
 }
