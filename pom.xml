@@ -27,6 +27,7 @@
     <maven.compiler.release>17</maven.compiler.release>
     <!-- What Chronicle Queue and Agrona need; bin/backstep passes the same. -->
     <backstep.opens>--add-opens=java.base/java.lang.reflect=ALL-UNNAMED --add-opens=java.base/sun.nio.ch=ALL-UNNAMED --add-exports=java.base/jdk.internal.ref=ALL-UNNAMED --add-exports=java.base/jdk.internal.misc=ALL-UNNAMED</backstep.opens>
+    <excludedGroups>soak</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -181,9 +182,15 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <argLine>${backstep.opens}</argLine>
+            <argLine>${backstep.opens} -XX:+UseSerialGC</argLine>
+            <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
+            <environmentVariables>
+              <XDG_CACHE_HOME>${project.build.directory}/cache</XDG_CACHE_HOME>
+              <BACKSTEP_NO_BUILD>1</BACKSTEP_NO_BUILD>
+            </environmentVariables>
             <systemPropertyVariables>
               <backstep.root>${maven.multiModuleProjectDirectory}</backstep.root>
+              <backstep.test.cache>${project.build.directory}/cache</backstep.test.cache>
             </systemPropertyVariables>
             <environmentVariables>
               <BACKSTEP_NO_BUILD>1</BACKSTEP_NO_BUILD>
@@ -195,6 +202,13 @@
   </build>
 
   <profiles>
+    <profile>
+      <id>soak</id>
+      <properties>
+        <groups>soak</groups>
+        <excludedGroups/>
+      </properties>
+    </profile>
     <!-- Formatting and static checks. They are tied to JDK 17's compiler; -Dquick leaves them out. -->
     <profile>
       <id>checks</id>
