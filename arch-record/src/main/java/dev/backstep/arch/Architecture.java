@@ -1,5 +1,6 @@
 package dev.backstep.arch;
 
+import dev.backstep.arch.syscall.SyscallTable;
 import java.nio.ByteOrder;
 
 /** All that the rest of backstep knows about one kind of CPU. {@link Architectures} finds one by name. */
@@ -20,6 +21,10 @@ public interface Architecture {
     RegisterSet registers();
 
     CallingConvention convention();
+
+    default SyscallTable syscalls() {
+        return SyscallTable.of(name());
+    }
 
     /** Loads the decoder on first use. */
     Disassembler disassembler();
