@@ -42,6 +42,12 @@ public interface Journal extends AutoCloseable {
     /** Every {@link Event.Lasting} event in order, those before {@link #start} included. */
     List<TimedEvent> lastingEvents();
 
+    /** The lasting events without input and attachments, which can be large. Cached. */
+    List<TimedEvent> stateEvents();
+
+    /** What {@link CycleNotes} made of the history before {@link #start}; empty if there are no notes. */
+    byte[] notesAtStart();
+
     /** The registers at {@link #start} of the threads that began before it and were still alive. */
     Map<Integer, long[]> registersAtStart();
 
@@ -50,11 +56,14 @@ public interface Journal extends AutoCloseable {
     /** Describes a segment without decompressing it. */
     Summary summary(int index);
 
-    /** The last segment that starts at or before a position. */
+    /** The last segment that starts at or before a position. Events at its start may also end earlier segments. */
     int segmentAt(long position);
 
     /** Reads, checks and decompresses a segment. Nothing is cached. */
     Segment segment(int index);
+
+    /** A segment's events alone, which costs far less than its logs. */
+    List<TimedEvent> events(int index);
 
     /** The position at which a space's last contents were stored, or -1 if they were not. */
     long finalImagePosition(int space);
@@ -68,6 +77,10 @@ public interface Journal extends AutoCloseable {
     @Override
     void close();
 
-    /** A segment's positions, and the threads that have chunks in it. */
-    record Summary(long start, long end, int[] threads, int eventCount) {}
+    /**
+     * A segment's positions, and the threads that have chunks in it.
+     *
+     * @param earliestSince the least {@link Event.MemoryWritten#since} among its events, and at most its start
+     */
+    record Summary(long start, long end, int[] threads, int eventCount, long earliestSince, boolean hasSignals) {}
 }

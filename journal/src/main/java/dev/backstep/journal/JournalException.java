@@ -11,4 +11,14 @@ public final class JournalException extends RuntimeException {
     public JournalException(String message, Throwable cause) {
         super(message, cause);
     }
+
+    /** The journal's bytes are not what was written, or contradict each other. */
+    public static JournalException damaged(String fault) {
+        return new JournalException("the journal is damaged: " + fault);
+    }
+
+    /** The journal uses something that this release does not know. */
+    public static JournalException newer(String feature) {
+        return new JournalException("the journal uses " + feature + ", which needs a newer backstep");
+    }
 }

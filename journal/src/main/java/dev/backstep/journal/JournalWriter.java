@@ -33,10 +33,10 @@ public interface JournalWriter extends AutoCloseable {
         event(position(), event);
     }
 
-    /** Appends an event that may lie inside the next chunk. Positions never fall. */
+    /** Appends an event that may lie inside the next chunk. Positions never fall. Its arrays must not change. */
     void event(long position, Event event);
 
-    /** Stores part of a space's last contents, at the current position. Parts may come in any order. */
+    /** Stores part of a space's last contents, at the current position. Parts are whole pages, in any order. */
     void finalImage(int space, long address, ByteBuffer bytes);
 
     /** Returns once a reader would see everything so far. */

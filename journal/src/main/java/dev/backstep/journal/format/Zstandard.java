@@ -1,0 +1,93 @@
+package dev.backstep.journal.format;
+
+import com.github.luben.zstd.ZstdCompressCtx;
+import com.github.luben.zstd.ZstdDecompressCtx;
+import com.github.luben.zstd.ZstdException;
+import dev.backstep.journal.JournalException;
+import java.nio.ByteBuffer;
+import java.util.Deque;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Compresses and expands one excerpt's body, on any thread. Native code only sees direct buffers: pinning an array
+ * holds up the garbage collector, which with several busy threads ends in spurious out-of-memory errors.
+ */
+public final class Zstandard {
+    private static final int SMALLEST_WORTH_COMPRESSING = 256;
+    private static final Deque<Zstandard> IDLE = new ConcurrentLinkedDeque<>();
+
+    private final ZstdCompressCtx compressor = new ZstdCompressCtx();
+    private final ZstdDecompressCtx expander = new ZstdDecompressCtx();
+    private ByteBuffer input = ByteBuffer.allocateDirect(0);
+    private ByteBuffer output = ByteBuffer.allocateDirect(0);
+
+    private Zstandard() {}
+
+    /** The buffer's bytes up to its limit, compressed; null if that would not make them smaller. */
+    public static byte @Nullable [] compress(ByteBuffer raw, int level) {
+        int length = raw.limit();
+        if (length < SMALLEST_WORTH_COMPRESSING) {
+            return null;
+        }
+        Zstandard codec = take();
+        try {
+            ByteBuffer source = codec.direct(raw);
+            codec.output = atLeast(codec.output, length + length / 128 + 1024);
+            codec.compressor.setLevel(level);
+            int size = codec.compressor.compressDirectByteBuffer(
+                    codec.output, 0, codec.output.capacity(), source, 0, length);
+            if (size >= length) {
+                return null;
+            }
+            byte[] stored = new byte[size];
+            codec.output.get(0, stored);
+            return stored;
+        } finally {
+            IDLE.push(codec);
+        }
+    }
+
+    /** Appends the expanded bytes to a buffer. False if they are not a frame of exactly that length. */
+    public static boolean expand(byte[] stored, int length, ByteBuffer into) {
+        Zstandard codec = take();
+        try {
+            ByteBuffer source = codec.direct(ByteBuffer.wrap(stored));
+            codec.output = atLeast(codec.output, length);
+            if (codec.expander.decompressDirectByteBuffer(codec.output, 0, length, source, 0, stored.length)
+                    != length) {
+                return false;
+            }
+            into.put(codec.output.slice(0, length));
+            return true;
+        } catch (ZstdException e) {
+            return false;
+        } finally {
+            IDLE.push(codec);
+        }
+    }
+
+    private static Zstandard take() {
+        Zstandard idle = IDLE.poll();
+        try {
+            return idle != null ? idle : new Zstandard();
+        } catch (LinkageError e) {
+            throw new JournalException(
+                    "cannot load the zstd library: " + System.getProperty("java.io.tmpdir")
+                            + " must have room, and allow programs to run",
+                    e);
+        }
+    }
+
+    private ByteBuffer direct(ByteBuffer bytes) {
+        if (bytes.isDirect()) {
+            return bytes;
+        }
+        input = atLeast(input, bytes.limit());
+        return input.put(0, bytes, 0, bytes.limit());
+    }
+
+    private static ByteBuffer atLeast(ByteBuffer buffer, int size) {
+        return buffer.capacity() >= size ? buffer : ByteBuffer.allocateDirect(Math.max(size, 2 * buffer.capacity()));
+    }
+}

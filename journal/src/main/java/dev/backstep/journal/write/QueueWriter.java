@@ -1,0 +1,182 @@
+package dev.backstep.journal.write;
+
+import dev.backstep.journal.format.Head;
+import dev.backstep.journal.format.Label;
+import dev.backstep.journal.format.Layout;
+import java.io.File;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import net.openhft.chronicle.bytes.Bytes;
+import net.openhft.chronicle.queue.ExcerptAppender;
+import net.openhft.chronicle.queue.RollCycles;
+import net.openhft.chronicle.queue.impl.single.SingleChronicleQueue;
+import net.openhft.chronicle.queue.impl.single.SingleChronicleQueueBuilder;
+import net.openhft.chronicle.wire.DocumentContext;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Appends entries to one Chronicle queue, from one thread. Cycles roll when asked, never by the clock.
+ *
+ * <p>Chronicle writes through a mapping of a sparse file, where a full disk is a bus error. So the room for each
+ * excerpt is first claimed with ordinary writes of zeros, which fail in an ordinary way.
+ */
+final class QueueWriter implements AutoCloseable {
+    /** Chronicle allows an excerpt a quarter of this. */
+    private static final int BLOCK_BYTES = 16 << 20;
+
+    private static final int INDEX_COUNT = 256;
+    private static final int INDEX_SPACING = 4096;
+    /** Room for what Chronicle adds between excerpts: index blocks and the end-of-cycle word. */
+    private static final int MARGIN_BYTES = 16 << 10;
+    /** Chronicle's readers look a little way past the last excerpt. */
+    private static final int TAIL_BYTES = 16;
+
+    private static final int ROOM_TO_START_BYTES = 256 << 10;
+    private static final byte[] ZEROS = new byte[256 << 10];
+
+    static {
+        // Chronicle would otherwise load a file named system.properties from the folder that the program runs in.
+        System.setProperty("system.properties", "/dev/null");
+        System.setProperty("chronicle.analytics.disable", "true");
+        System.setProperty("chronicle.announcer.disable", "true");
+        System.setProperty("chronicle.disk.monitor.disable", "true");
+        System.setProperty("jvm.resource.tracing", "false");
+        System.setProperty("disable.perf.info", "true");
+    }
+
+    private final Path folder;
+    private final long journal;
+    private final SingleChronicleQueue queue;
+    private final ExcerptAppender appender;
+    private @Nullable RandomAccessFile file;
+    private int cycle;
+    private int serial;
+    private long length;
+    private long claimed;
+
+    QueueWriter(Path folder, long journal) throws IOException {
+        this.folder = folder;
+        this.journal = journal;
+        Folders.makePrivate(Files.createDirectories(folder));
+        requireRoom();
+        queue = SingleChronicleQueueBuilder.binary(folder)
+                .rollCycle(RollCycles.FAST_DAILY)
+                .blockSize(BLOCK_BYTES)
+                .indexCount(INDEX_COUNT)
+                .indexSpacing(INDEX_SPACING)
+                .timeProvider(() -> TimeUnit.DAYS.toMillis(cycle))
+                .build();
+        appender = queue.createAppender();
+        Folders.makePrivate(folder.resolve("metadata.cq4t"));
+    }
+
+    int cycle() {
+        return cycle;
+    }
+
+    /** The bytes used in the current cycle's file. */
+    long length() {
+        return length;
+    }
+
+    /** Starts the next cycle with an entry. */
+    void roll(Label label, List<Piece.Stored> pieces) throws IOException {
+        requireRoom();
+        try (RandomAccessFile old = file) {
+            long oldLength = length;
+            file = null;
+            cycle++;
+            serial = 0;
+            claimed = 0;
+            append(label, pieces);
+            if (old != null) {
+                old.setLength(oldLength + TAIL_BYTES);
+            }
+        }
+    }
+
+    /** Returns the offset of the entry's first excerpt. */
+    long append(Label label, List<Piece.Stored> pieces) throws IOException {
+        long offset = 0;
+        for (int i = 0; i < pieces.size(); i++) {
+            Piece.Stored piece = pieces.get(i);
+            int stored = piece.bytes().length;
+            boolean last = i == pieces.size() - 1;
+            Head head = new Head(
+                    journal,
+                    serial++,
+                    label,
+                    stored < piece.rawBytes(),
+                    last,
+                    piece.rawBytes(),
+                    stored,
+                    piece.checksum());
+            long at = appendExcerpt(head.encode(), piece.bytes());
+            offset = i == 0 ? at : offset;
+        }
+        return offset;
+    }
+
+    long appendExcerpt(byte[] head, byte[] body) throws IOException {
+        try (DocumentContext document = appender.writingDocument()) {
+            Bytes<?> out = document.wire().bytes();
+            long at = out.writePosition();
+            try {
+                claim(at, at + head.length + body.length + MARGIN_BYTES);
+                out.write(head).write(body);
+            } catch (IOException | RuntimeException | InternalError e) {
+                document.rollbackOnClose();
+                throw e;
+            }
+            length = out.writePosition();
+            return at - Integer.BYTES;
+        }
+    }
+
+    void delete(int oldCycle) throws IOException {
+        Files.delete(Layout.cycleFile(folder, oldCycle));
+        queue.refreshDirectoryListing();
+    }
+
+    /** Closes the queue, and cuts the unused part off its last file. */
+    @Override
+    public void close() throws IOException {
+        try (RandomAccessFile last = file) {
+            file = null;
+            appender.close();
+            queue.close();
+            if (last != null) {
+                last.setLength(length + TAIL_BYTES);
+            }
+        }
+    }
+
+    private void claim(long from, long to) throws IOException {
+        if (file == null) {
+            Path path = Layout.cycleFile(folder, cycle);
+            Folders.makePrivate(path);
+            file = new RandomAccessFile(path.toFile(), "rw");
+        }
+        if (claimed < to) {
+            claimed = Math.max(claimed, from);
+            file.seek(claimed);
+            for (long goal = to + MARGIN_BYTES; claimed < goal; ) {
+                int step = (int) Math.min(ZEROS.length, goal - claimed);
+                file.write(ZEROS, 0, step);
+                claimed += step;
+            }
+        }
+    }
+
+    /** Chronicle writes a new file's header before its room can be claimed. */
+    private void requireRoom() throws IOException {
+        File place = folder.toFile();
+        if (place.getTotalSpace() > 0 && place.getUsableSpace() < ROOM_TO_START_BYTES) {
+            throw new IOException("No space left on device");
+        }
+    }
+}

@@ -1,0 +1,176 @@
+package dev.backstep.journal.write;
+
+import dev.backstep.journal.Exit;
+import dev.backstep.journal.JournalException;
+import dev.backstep.journal.Retention;
+import dev.backstep.journal.format.Checkpoint;
+import dev.backstep.journal.format.Cycle;
+import dev.backstep.journal.format.EndMark;
+import dev.backstep.journal.format.Kind;
+import dev.backstep.journal.format.Label;
+import dev.backstep.journal.format.Layout;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/** A journal's two queues on disk: starts cycles, deletes old ones, and keeps the directory. For one thread. */
+final class Store {
+    /** A size cap is kept by dropping about this share of it at a time. */
+    private static final int CYCLES_PER_CAP = 8;
+
+    private static final long MAX_CYCLE_BYTES = 1L << 36;
+
+    private final Path folder;
+    private final Retention retention;
+    private final long id = ThreadLocalRandom.current().nextLong();
+    private final Map<Integer, long[]> registers = new HashMap<>();
+    private final List<Cycle> cycles = new ArrayList<>();
+    /** The file sizes of all cycles but the last. */
+    private final List<Long> cycleBytes = new ArrayList<>();
+
+    private @Nullable QueueWriter catalogue;
+    private @Nullable QueueWriter history;
+    private boolean outOfDate;
+
+    Store(Path folder, Retention retention) {
+        this.folder = folder;
+        this.retention = retention;
+    }
+
+    void catalogue(Label label, List<Piece.Stored> body) throws IOException {
+        if (catalogue == null) {
+            catalogue = new QueueWriter(Layout.catalogue(folder), id);
+            catalogue.appendExcerpt(Layout.formatMark(Layout.VERSION), new byte[0]);
+        }
+        catalogue.append(label, body);
+    }
+
+    void segment(Parcel.Sealed segment, List<Piece.Stored> table, List<Piece.Stored> log) throws IOException {
+        long start = segment.summary().start();
+        QueueWriter queue = history;
+        if (queue == null || outOfDate || (segment.end() > start && isFull(queue))) {
+            queue = startCycle(start, segment.firstEvent(), segment.notes());
+        }
+        long offset = queue.append(segment.entries().get(0).label(), table);
+        queue.append(segment.entries().get(1).label(), log);
+        current().segments().add(new Cycle.SegmentAt(offset, segment.summary()));
+        segment.threads().applyTo(registers);
+        while (oldestIsSpare(queue)) {
+            dropOldest(queue);
+        }
+    }
+
+    /** An image with no history before it is of a process that the journal does not reach. */
+    void image(Label label, List<Piece.Stored> body) throws IOException {
+        if (history != null && !outOfDate) {
+            long offset = history.append(label, body);
+            current()
+                    .images()
+                    .add(new Cycle.ImageAt(
+                            offset,
+                            label.a(),
+                            (int) label.b(),
+                            label.c(),
+                            body.get(0).rawBytes()));
+        }
+    }
+
+    void restart(Map<Integer, long[]> live) {
+        registers.clear();
+        registers.putAll(live);
+        outOfDate = true;
+    }
+
+    void finish(Exit exit) throws IOException {
+        Entry mark = Entry.of(Label.of(Kind.END), new EndMark(exit, cycles).encode());
+        catalogue(mark.label(), mark.store());
+        closeQueues();
+    }
+
+    /** Closes what is open. Whatever a failure leaves behind still reads as an incomplete journal. */
+    boolean close() {
+        try {
+            closeQueues();
+            return true;
+        } catch (IOException | RuntimeException | InternalError e) {
+            return false;
+        }
+    }
+
+    JournalException explain(Throwable fault) {
+        Throwable cause = fault;
+        while (cause.getCause() != null && !(cause instanceof JournalException)) {
+            cause = cause.getCause();
+        }
+        return cause instanceof JournalException known
+                ? known
+                : new JournalException("cannot write the journal " + folder + ": " + Folders.reason(cause), fault);
+    }
+
+    private void closeQueues() throws IOException {
+        QueueWriter first = catalogue;
+        QueueWriter second = history;
+        catalogue = null;
+        history = null;
+        try (first;
+                second) {
+            cycles.clear();
+        }
+    }
+
+    private Cycle current() {
+        return cycles.get(cycles.size() - 1);
+    }
+
+    private boolean isFull(QueueWriter queue) {
+        long instructions = current().end() - current().start();
+        long last = retention.lastInstructions();
+        return instructions > 0
+                && (queue.length() >= Math.min(MAX_CYCLE_BYTES, retention.maxBytes() / CYCLES_PER_CAP)
+                        || (last > 0 && instructions >= last / 2));
+    }
+
+    private QueueWriter startCycle(long position, long firstEvent, byte[] notes) throws IOException {
+        QueueWriter queue = history;
+        int number = queue == null ? 0 : queue.cycle() + 1;
+        Entry entry = Entry.of(
+                new Label(Kind.CHECKPOINT, position, firstEvent, number), new Checkpoint(registers, notes).encode());
+        if (queue == null) {
+            queue = new QueueWriter(Layout.history(folder), id);
+            history = queue;
+            queue.append(entry.label(), entry.store());
+        } else {
+            cycleBytes.add(queue.length());
+            queue.roll(entry.label(), entry.store());
+        }
+        cycles.add(Cycle.empty(number, position, firstEvent));
+        while (outOfDate && cycles.size() > 1) {
+            dropOldest(queue);
+        }
+        outOfDate = false;
+        return queue;
+    }
+
+    /** The size cap always leaves two cycles, as the last may hold next to nothing. */
+    private boolean oldestIsSpare(QueueWriter queue) {
+        long last = retention.lastInstructions();
+        if (cycles.size() > 1 && last > 0 && current().end() - cycles.get(1).start() >= last) {
+            return true;
+        }
+        long bytes = queue.length() + (catalogue == null ? 0 : catalogue.length());
+        for (long closed : cycleBytes) {
+            bytes += closed;
+        }
+        return cycles.size() > 2 && (bytes > retention.maxBytes() || cycles.size() >= Layout.MAX_CYCLES);
+    }
+
+    private void dropOldest(QueueWriter queue) throws IOException {
+        cycleBytes.remove(0);
+        queue.delete(cycles.remove(0).number());
+    }
+}
