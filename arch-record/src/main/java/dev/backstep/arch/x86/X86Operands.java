@@ -1,5 +1,7 @@
 package dev.backstep.arch.x86;
 
+import com.github.icedland.iced.x86.Instruction;
+import com.github.icedland.iced.x86.MemorySize;
 import com.github.icedland.iced.x86.OpKind;
 import com.github.icedland.iced.x86.Register;
 import com.github.icedland.iced.x86.info.OpAccess;
@@ -51,6 +53,24 @@ final class X86Operands {
             return 16 << ((register - Register.XMM0) / 32);
         }
         return maskWord(register) >= 0 || isMmx(register) ? 8 : 0;
+    }
+
+    /** The width of a register or memory operand, else 0. */
+    static int bytes(Instruction instruction, int operand) {
+        int kind = instruction.getOpKind(operand);
+        if (kind == OpKind.REGISTER) {
+            int register = instruction.getOpRegister(operand);
+            return isSegment(register) ? 2 : bytes(register);
+        }
+        return kind >= OpKind.MEMORY_SEG_SI ? MemorySize.getSize(instruction.getMemorySize()) : 0;
+    }
+
+    /** Where a segment register's selector lies, in bytes from {@link X86Words#SELECTORS}. */
+    static int selectorOffset(int register) {
+        return 2
+                * (register == Register.ES
+                        ? 3
+                        : register < Register.FS ? register - Register.CS : register - Register.ES);
     }
 
     static boolean isImmediate(int kind) {
