@@ -1,5 +1,6 @@
 package dev.backstep.engine.target;
 
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,6 +48,21 @@ public interface Target extends Machine, AutoCloseable {
 
     /** Goes straight to a position from {@link #start} to {@link #end}. */
     void seek(long position);
+
+    /** Goes to the program's beginning: the start of a journal, or a fresh run of a live program. */
+    default void restart() {
+        seek(start());
+    }
+
+    /** Whether a live program lies at the end, so that more may happen than is known yet. */
+    default boolean canGrow() {
+        return kind() == Kind.LIVE;
+    }
+
+    /** The target that holds the recorded history, at this one's position, if anything is recorded. */
+    default Optional<Target> history() {
+        return kind() == Kind.LIVE ? Optional.empty() : Optional.of(this);
+    }
 
     /** Changes memory, which only a live program allows. */
     default void write(int process, long address, byte[] bytes) {
