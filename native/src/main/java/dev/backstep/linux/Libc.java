@@ -1,0 +1,71 @@
+package dev.backstep.linux;
+
+import com.sun.jna.Native;
+import com.sun.jna.Platform;
+
+/** The host's system calls, by their x86-64 numbers. */
+public final class Libc {
+    public static final int CLOSE = 3;
+    public static final int MMAP = 9;
+    public static final int MPROTECT = 10;
+    public static final int MUNMAP = 11;
+    public static final int PREAD = 17;
+    public static final int PWRITE = 18;
+    public static final int SCHED_YIELD = 24;
+    public static final int MADVISE = 28;
+    public static final int SHMGET = 29;
+    public static final int SHMAT = 30;
+    public static final int SHMCTL = 31;
+    public static final int GETPID = 39;
+    public static final int WAIT4 = 61;
+    public static final int KILL = 62;
+    public static final int SHMDT = 67;
+    public static final int PTRACE = 101;
+    public static final int GETTID = 186;
+    public static final int TGKILL = 234;
+    public static final int OPENAT = 257;
+
+    public static final int ESRCH = 3;
+    public static final int EINTR = 4;
+    public static final int ECHILD = 10;
+
+    static {
+        Native.register(Platform.C_LIBRARY_NAME);
+    }
+
+    private Libc() {}
+
+    /** Makes a system call, and returns its result or the negated error number. */
+    public static long call(int number, long a, long b, long c, long d, long e, long f) {
+        long result = syscall(number, a, b, c, d, e, f);
+        return result == -1 ? -Native.getLastError() : result;
+    }
+
+    public static long call(int number, long a, long b, long c, long d) {
+        return call(number, a, b, c, d, 0, 0);
+    }
+
+    /** Whether a system call's result is an error. */
+    public static boolean failed(long result) {
+        return result < 0 && result > -4096;
+    }
+
+    /** Passes on a system call's result, unless it is an error. */
+    public static long require(long result, String what) {
+        if (failed(result)) {
+            throw new LinuxException(what + ": " + describe(result));
+        }
+        return result;
+    }
+
+    /** The text for a system call's negative result. */
+    public static String describe(long result) {
+        return strerror((int) -result);
+    }
+
+    static native int sigaction(int signal, long action, long old);
+
+    private static native long syscall(long number, long a, long b, long c, long d, long e, long f);
+
+    private static native String strerror(int error);
+}
