@@ -1,0 +1,68 @@
+package dev.backstep.btrace.flow;
+
+import dev.backstep.journal.Journal;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The segments used most lately. Threads load different segments at once, and wait for each other over the same one. */
+final class SegmentCache {
+    private static final long MAX_BYTES = 128L << 20;
+    private static final int MIN_SEGMENTS = 3;
+
+    private static final class Slot {
+        volatile @Nullable LoadedSegment loaded;
+        long bytes;
+    }
+
+    private final long limitBytes = Math.min(MAX_BYTES, Runtime.getRuntime().maxMemory() / 6);
+    private final Journal journal;
+    private final Code code;
+    private final Map<Integer, Slot> slots = new LinkedHashMap<>(16, 0.75f, true);
+    private volatile @Nullable LoadedSegment latest;
+
+    SegmentCache(Journal journal, Code code) {
+        this.journal = journal;
+        this.code = code;
+    }
+
+    LoadedSegment get(int index) {
+        LoadedSegment loaded = latest;
+        if (loaded != null && loaded.index() == index) {
+            return loaded;
+        }
+        Slot slot = slot(index);
+        synchronized (slot) {
+            loaded = slot.loaded;
+            if (loaded == null) {
+                loaded = new LoadedSegment(code, index, journal.segment(index));
+                slot.loaded = loaded;
+                weigh(slot, loaded.footprint());
+            }
+        }
+        latest = loaded;
+        return loaded;
+    }
+
+    synchronized @Nullable LoadedSegment peek(int index) {
+        Slot slot = slots.get(index);
+        return slot == null ? null : slot.loaded;
+    }
+
+    private synchronized Slot slot(int index) {
+        return slots.computeIfAbsent(index, unused -> new Slot());
+    }
+
+    private synchronized void weigh(Slot slot, long bytes) {
+        slot.bytes = bytes;
+        long total = 0;
+        for (Slot each : slots.values()) {
+            total += each.bytes;
+        }
+        for (Iterator<Slot> oldest = slots.values().iterator(); total > limitBytes && slots.size() > MIN_SEGMENTS; ) {
+            total -= oldest.next().bytes;
+            oldest.remove();
+        }
+    }
+}
