@@ -88,7 +88,7 @@ public final class Launch {
             long changed = folder == null ? 0 : board.call(CHDIR, board.putString(folder));
             if (folder != null && changed < 0) {
                 throw new LaunchException(
-                        LaunchException.FAILED, "cannot enter " + shown(folder) + ": " + Springboard.describe(changed));
+                        LaunchException.FAILED, "cannot enter " + shown(folder) + ": " + Libc.describe(changed));
             }
             restore(board, caller);
             // A container's seccomp profile may refuse this; addresses then vary from run to run.
@@ -154,7 +154,7 @@ public final class Launch {
                 }
             } else if (result != -ENOENT && result != -ENOTDIR) {
                 throw new LaunchException(
-                        LaunchException.NOT_EXECUTABLE, prefix + "cannot execute: " + Springboard.describe(result));
+                        LaunchException.NOT_EXECUTABLE, prefix + "cannot execute: " + Libc.describe(result));
             } else if (file.isPresent()) {
                 failure = new LaunchException(LaunchException.NOT_FOUND, prefix + "its interpreter was not found");
             }

@@ -2,6 +2,7 @@ package dev.backstep.linux;
 
 import com.sun.jna.Native;
 import com.sun.jna.Platform;
+import com.sun.jna.Pointer;
 
 /** The host's system calls, by their x86-64 numbers. */
 public final class Libc {
@@ -64,6 +65,17 @@ public final class Libc {
     }
 
     static native int sigaction(int signal, long action, long old);
+
+    static native int posix_spawn(
+            int[] pid, String path, Pointer actions, long attributes, Pointer command, Pointer environment);
+
+    static native int posix_spawn_file_actions_init(Pointer actions);
+
+    static native int posix_spawn_file_actions_destroy(Pointer actions);
+
+    static native int posix_spawn_file_actions_adddup2(Pointer actions, int from, int to);
+
+    static native int posix_spawn_file_actions_addopen(Pointer actions, int to, String path, int flags, int mode);
 
     private static native long syscall(long number, long a, long b, long c, long d, long e, long f);
 

@@ -1,13 +1,10 @@
 package dev.backstep.linux;
 
 import com.sun.jna.Memory;
-import com.sun.jna.Native;
 import com.sun.jna.Platform;
-import com.sun.jna.Pointer;
 import com.sun.jna.StringArray;
 import java.io.File;
 import java.io.IOException;
-import java.io.RandomAccessFile;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -19,6 +16,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A child process that makes system calls for us until one of them is an execve.
@@ -28,25 +26,16 @@ import java.util.Objects;
  * it, it reads the end of the pipe and exits.
  */
 final class Springboard implements AutoCloseable {
-    private static final int PTRACE_PEEKTEXT = 1;
-    private static final int PTRACE_POKETEXT = 4;
-    private static final int PTRACE_GETREGS = 12;
-    private static final int PTRACE_SETREGS = 13;
-    private static final int PTRACE_SYSCALL = 24;
     private static final int PTRACE_SETOPTIONS = 0x4200;
     private static final int PTRACE_SEIZE = 0x4206;
-    private static final int PTRACE_INTERRUPT = 0x4207;
     private static final int TRACESYSGOOD_AND_EXITKILL = 0x100001;
-    private static final int SYSCALL_STOP = 0x857f;
     private static final int WALL = 0x40000000;
     private static final int O_RDWR = 2;
     private static final int O_CLOEXEC = 0x80000;
-    private static final int EINTR = 4;
     private static final int SIGKILL = 9;
 
-    private static final int CLOSE = 3;
-    private static final int MMAP = 9;
     private static final int DUP2 = 33;
+    private static final int PIPE2 = 293;
 
     // Indexes into user_regs_struct.
     private static final int[] ARGUMENTS = {14, 13, 12, 7, 9, 8};
@@ -58,7 +47,10 @@ final class Springboard implements AutoCloseable {
     private static final int SCRATCH_BYTES = 1 << 16;
 
     private final int pid;
-    private final long[] registers = new long[27];
+    private final Ptrace ptrace = new Ptrace();
+    private final NativeBuffer status = NativeBuffer.allocate(Integer.BYTES);
+    private final long[] registers = new long[Ptrace.REGISTER_WORDS];
+    private @Nullable ProcessMemory memory;
     private long instruction;
     private long free;
     private long freeEnd;
@@ -73,12 +65,11 @@ final class Springboard implements AutoCloseable {
         if (!Platform.isLinux() || !Platform.ARCH.equals("x86-64")) {
             throw failure("programs can be started only on x86-64 Linux; elsewhere, use --remote");
         }
-        int[] pipe = new int[2];
-        if (C.pipe2(pipe, O_CLOEXEC) != 0) {
-            throw failure("cannot make a pipe: " + describe(-Native.getLastError()));
-        }
+        NativeBuffer ends = NativeBuffer.allocate(2 * Integer.BYTES);
+        Libc.require(Libc.call(PIPE2, ends.address(), O_CLOEXEC, 0, 0), "cannot make a pipe");
+        int[] pipe = {ends.bytes().getInt(0), ends.bytes().getInt(Integer.BYTES)};
         try (Memory actions = new Memory(256)) {
-            C.posix_spawn_file_actions_init(actions);
+            Libc.posix_spawn_file_actions_init(actions);
             // Each waits on a number that is no source or target, so that no copy overwrites what another needs.
             Map<Integer, Integer> parked = new HashMap<>();
             int spare = 2;
@@ -88,18 +79,18 @@ final class Springboard implements AutoCloseable {
                 } while (descriptors.containsKey(spare) || descriptors.containsValue(spare) || spare == pipe[0]);
                 parked.put(entry.getKey(), spare);
                 if (entry.getValue() < 0) {
-                    C.posix_spawn_file_actions_addopen(actions, spare, "/dev/null", O_RDWR, 0);
+                    Libc.posix_spawn_file_actions_addopen(actions, spare, "/dev/null", O_RDWR, 0);
                 } else {
-                    C.posix_spawn_file_actions_adddup2(actions, entry.getValue(), spare);
+                    Libc.posix_spawn_file_actions_adddup2(actions, entry.getValue(), spare);
                 }
             }
-            C.posix_spawn_file_actions_adddup2(actions, pipe[0], 0);
+            Libc.posix_spawn_file_actions_adddup2(actions, pipe[0], 0);
             int[] pid = new int[1];
             StringArray command = new StringArray(new String[] {"sh", "-c", "read line"});
-            int error = C.posix_spawn(pid, "/bin/sh", actions, 0, command, new StringArray(new String[0]));
-            C.posix_spawn_file_actions_destroy(actions);
+            int error = Libc.posix_spawn(pid, "/bin/sh", actions, 0, command, new StringArray(new String[0]));
+            Libc.posix_spawn_file_actions_destroy(actions);
             if (error != 0) {
-                throw failure("cannot start /bin/sh: " + describe(-error));
+                throw failure("cannot start /bin/sh: " + Libc.describe(-error));
             }
             Springboard board = new Springboard(pid[0]);
             try {
@@ -111,14 +102,9 @@ final class Springboard implements AutoCloseable {
                 throw e;
             }
         } finally {
-            C.close(pipe[0]);
-            C.close(pipe[1]);
+            Libc.call(Libc.CLOSE, pipe[0], 0, 0, 0);
+            Libc.call(Libc.CLOSE, pipe[1], 0, 0, 0);
         }
-    }
-
-    /** The text for a system call's negative result. */
-    static String describe(long result) {
-        return C.strerror((int) -result);
     }
 
     /** Makes a system call, and returns the kernel's result. */
@@ -129,12 +115,12 @@ final class Springboard implements AutoCloseable {
         for (int i = 0; i < arguments.length; i++) {
             registers[ARGUMENTS[i]] = arguments[i];
         }
-        C.ptrace(PTRACE_SETREGS, pid, 0, registers);
+        ptrace.writeRegisters(pid, registers);
         for (int stops = 0; stops < 2; ) {
-            C.ptrace(PTRACE_SYSCALL, pid, 0, 0);
-            stops += awaitStop() == SYSCALL_STOP ? 1 : 0;
+            ptrace.resume(pid, Ptrace.Resume.SYSCALL, 0);
+            stops += awaitStop().isSyscall() ? 1 : 0;
         }
-        C.ptrace(PTRACE_GETREGS, pid, 0, registers);
+        ptrace.readRegisters(pid, registers);
         return registers[RAX];
     }
 
@@ -163,7 +149,7 @@ final class Springboard implements AutoCloseable {
     }
 
     long word(long address) {
-        return C.ptrace(PTRACE_PEEKTEXT, pid, address, 0);
+        return memory().word(address);
     }
 
     long ignoredSignals() {
@@ -178,17 +164,18 @@ final class Springboard implements AutoCloseable {
 
     /** Hands the process over to the caller. */
     int release(int ptraceOptions) {
-        if (C.ptrace(PTRACE_SETOPTIONS, pid, 0, ptraceOptions) != 0) {
-            throw refused();
-        }
+        requireAllowed(Libc.call(Libc.PTRACE, PTRACE_SETOPTIONS, pid, 0, ptraceOptions));
         ours = false;
         return pid;
     }
 
     @Override
     public void close() {
+        if (memory != null) {
+            memory.close();
+        }
         if (ours) {
-            C.kill(pid, SIGKILL);
+            Libc.call(Libc.KILL, pid, SIGKILL, 0, 0);
             while (ours) {
                 await();
             }
@@ -196,15 +183,13 @@ final class Springboard implements AutoCloseable {
     }
 
     private void seize() {
-        if (C.ptrace(PTRACE_SEIZE, pid, 0, TRACESYSGOOD_AND_EXITKILL) != 0) {
-            throw refused();
-        }
-        C.ptrace(PTRACE_INTERRUPT, pid, 0, 0);
+        requireAllowed(Libc.call(Libc.PTRACE, PTRACE_SEIZE, pid, 0, TRACESYSGOOD_AND_EXITKILL));
+        ptrace.interrupt(pid);
         awaitStop();
-        C.ptrace(PTRACE_GETREGS, pid, 0, registers);
+        ptrace.readRegisters(pid, registers);
         instruction = registers[RIP] & -Long.BYTES;
-        if (C.ptrace(PTRACE_POKETEXT, pid, instruction, SYSCALL_INSTRUCTION) != 0) {
-            throw refused();
+        if (!memory().setWord(instruction, SYSCALL_INSTRUCTION)) {
+            throw failure("cannot write to the new process");
         }
     }
 
@@ -213,7 +198,7 @@ final class Springboard implements AutoCloseable {
         for (String name : Objects.requireNonNullElse(new File("/proc/" + pid + "/fd").list(), new String[0])) {
             int descriptor = Integer.parseInt(name);
             if (!parked.containsKey(descriptor)) {
-                call(CLOSE, descriptor);
+                call(Libc.CLOSE, descriptor);
             }
         }
     }
@@ -221,78 +206,54 @@ final class Springboard implements AutoCloseable {
     private long put(byte[] bytes) {
         if (free + bytes.length >= freeEnd) {
             long length = (long) bytes.length + SCRATCH_BYTES;
-            free = call(MMAP, 0, length, 3, 0x22, -1, 0); // readable and writable, private and anonymous
+            free = call(Libc.MMAP, 0, length, 3, 0x22, -1, 0); // readable and writable, private and anonymous
             if (free < 0) {
-                throw failure("cannot start the program: " + describe(free));
+                throw failure("cannot start the program: " + Libc.describe(free));
             }
             freeEnd = free + length;
         }
         long address = free;
-        try (RandomAccessFile memory = new RandomAccessFile("/proc/" + pid + "/mem", "rw")) {
-            memory.seek(address);
-            memory.write(bytes);
-        } catch (IOException e) {
-            throw failure("cannot write to the new process: " + e.getMessage());
+        if (!memory().write(address, bytes)) {
+            throw failure("cannot write to the new process");
         }
         free += (bytes.length + Long.BYTES - 1) & -Long.BYTES;
         return address;
     }
 
-    private int awaitStop() {
-        int status = await();
+    private ProcessMemory memory() {
+        if (memory == null) {
+            memory = new ProcessMemory(pid);
+        }
+        return memory;
+    }
+
+    private WaitStatus awaitStop() {
+        WaitStatus stop = await();
         if (!ours) {
             throw failure("the program was killed as it started");
         }
-        return status;
+        return stop;
     }
 
-    private int await() {
-        int[] status = new int[1];
-        while (C.waitpid(pid, status, WALL) < 0 && Native.getLastError() == EINTR) {
-            status[0] = 0;
+    private WaitStatus await() {
+        long result;
+        do {
+            result = Libc.call(Libc.WAIT4, pid, status.address(), WALL, 0);
+        } while (result == -Libc.EINTR);
+        WaitStatus report = new WaitStatus(pid, result < 0 ? 0 : status.bytes().getInt(0));
+        ours = !report.isDeath();
+        return report;
+    }
+
+    private static void requireAllowed(long result) {
+        if (result != 0) {
+            throw failure("ptrace was refused (" + Libc.describe(result)
+                    + "): check kernel.yama.ptrace_scope and the container's seccomp profile, and that no debugger is"
+                    + " tracing backstep itself");
         }
-        ours = (status[0] & 0xff) == 0x7f;
-        return status[0];
-    }
-
-    private static LaunchException refused() {
-        return failure("ptrace was refused (" + describe(-Native.getLastError())
-                + "): check kernel.yama.ptrace_scope and the container's seccomp profile, and that no debugger is"
-                + " tracing backstep itself");
     }
 
     private static LaunchException failure(String message) {
         return new LaunchException(LaunchException.FAILED, message);
-    }
-
-    private static final class C {
-        static {
-            Native.register(Platform.C_LIBRARY_NAME);
-        }
-
-        static native int pipe2(int[] ends, int flags);
-
-        static native int close(int descriptor);
-
-        static native int kill(int pid, int signal);
-
-        static native int waitpid(int pid, int[] status, int options);
-
-        static native String strerror(int error);
-
-        static native long ptrace(long request, long pid, long address, long data);
-
-        static native long ptrace(long request, long pid, long address, long[] data);
-
-        static native int posix_spawn(
-                int[] pid, String path, Pointer actions, long attributes, Pointer command, Pointer environment);
-
-        static native int posix_spawn_file_actions_init(Pointer actions);
-
-        static native int posix_spawn_file_actions_destroy(Pointer actions);
-
-        static native int posix_spawn_file_actions_adddup2(Pointer actions, int from, int to);
-
-        static native int posix_spawn_file_actions_addopen(Pointer actions, int to, String path, int flags, int mode);
     }
 }

@@ -14,6 +14,8 @@ public enum Role {
     REMAP_PAGES,
     BREAK,
     ADVISE,
+    /** Finds or makes a System V segment. */
+    SEGMENT,
     ATTACH,
     DETACH,
     /** Maps or unmaps something, and the arguments do not say where. */

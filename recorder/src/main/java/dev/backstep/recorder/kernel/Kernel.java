@@ -10,7 +10,7 @@ public interface Kernel {
     /** A new, empty space. */
     Space newSpace();
 
-    /** A copy of a space, made by fork, as the new process {@code childPid} has it. */
+    /** A copy of a space, made by fork, as the new process {@code childPid} has it. Records that too. */
     Space fork(Space parent, int childPid);
 
     /**
@@ -25,7 +25,10 @@ public interface Kernel {
     /** The kernel has built a signal frame, and the handler is about to run with these registers. */
     void signalFrame(Task task, long[] handlerRegisters);
 
-    /** A thread has been made by a call; the kernel may have stored its id, and will clear it when the thread ends. */
+    /**
+     * A thread, or the first thread of a process, has been made by a call and has come to its first stop. The kernel may
+     * have stored its id, and will clear it when the thread ends.
+     */
     void threadStarted(Task child, Call clone);
 
     /**
@@ -33,6 +36,9 @@ public interface Kernel {
      * thread of its space, records the clear-tid and robust-futex stores.
      */
     Consumer<Task> threadEnding(Task task);
+
+    /** A process has ended, and what is known of it can go. */
+    void processEnded(int process);
 
     /** The last thread of a space is about to end or to exec: stores the writable pages that were touched. */
     void finalImage(Task task);
