@@ -10,4 +10,11 @@
   </parent>
   <artifactId>backstep-dwarf</artifactId>
   <description>ELF, DWARF and call frame information</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>com.github.luben</groupId>
+      <artifactId>zstd-jni</artifactId>
+    </dependency>
+  </dependencies>
 </project>

@@ -1,0 +1,5 @@
+/** DWARF expressions. */
+@NullMarked
+package dev.backstep.dwarf.expr;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,185 @@
+package dev.backstep.engine.frames;
+
+import dev.backstep.arch.Register;
+import dev.backstep.arch.RegisterSet;
+import dev.backstep.dwarf.DwarfException;
+import dev.backstep.dwarf.cfi.UnwindRow;
+import dev.backstep.dwarf.model.Location;
+import dev.backstep.dwarf.model.Missing;
+import dev.backstep.engine.symbols.CodePoint;
+import dev.backstep.engine.symbols.LoadedFunction;
+import dev.backstep.engine.symbols.LoadedSymbol;
+import dev.backstep.engine.target.UnmappedException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/** A frame as the machine has it, with no inlining: a pc, and where each register is. */
+final class Activation {
+    final ThreadState thread;
+    final long pc;
+    /** An address inside the instruction in progress: a return address may already be the next line's. */
+    final long lookupPc;
+
+    final CodePoint code;
+    /** How many activations lie inside this one. */
+    final int depth;
+    /** For a function that left by a tail call, the activation that took its place. */
+    final @Nullable Activation replacedBy;
+
+    /** The registers that no longer hold this frame's values. */
+    private final Map<Register, Location> moved;
+
+    private final Unwinder unwinder;
+    private @Nullable Activation caller;
+    private @Nullable String problem;
+    private @Nullable OptionalLong frameAddress;
+    private @Nullable List<Activation> tailCallers;
+    private boolean unwound;
+
+    Activation(
+            Unwinder unwinder,
+            long pc,
+            boolean isReturnAddress,
+            int depth,
+            Map<Register, Location> moved,
+            @Nullable Activation replacedBy) {
+        this.unwinder = unwinder;
+        this.thread = unwinder.thread();
+        this.pc = pc;
+        this.lookupPc = isReturnAddress ? pc - 1 : pc;
+        this.code = thread.modules().at(lookupPc);
+        this.depth = depth;
+        this.moved = moved;
+        this.replacedBy = replacedBy;
+    }
+
+    Map<Register, Location> moved() {
+        return moved;
+    }
+
+    boolean isSignalFrame() {
+        return code.unwindRow().filter(UnwindRow::isSignalFrame).isPresent();
+    }
+
+    /** Where the function starts, or 0. */
+    long entry() {
+        return code.function()
+                .map(LoadedFunction::entry)
+                .or(() -> code.symbol().map(LoadedSymbol::address))
+                .or(() -> code.unwindRow()
+                        .flatMap(row ->
+                                code.module().map(module -> row.function().start() + module.bias())))
+                .orElse(0L);
+    }
+
+    OptionalLong frameAddress() {
+        if (replacedBy != null) {
+            return replacedBy.frameAddress();
+        }
+        if (frameAddress == null) {
+            frameAddress = OptionalLong.empty();
+            try {
+                frameAddress = unwinder.frameAddress(this);
+            } catch (Missing | UnmappedException | DwarfException e) {
+                explain(e);
+            }
+        }
+        return frameAddress;
+    }
+
+    long stackAddress() {
+        return unwinder.stackAddress(replacedBy != null ? replacedBy : this);
+    }
+
+    /** The activation that this one returns to. */
+    Optional<Activation> caller() {
+        if (replacedBy != null) {
+            return replacedBy.caller();
+        }
+        if (!unwound) {
+            unwound = true;
+            try {
+                caller = unwinder.caller(this);
+            } catch (Missing | UnmappedException | DwarfException e) {
+                explain(e);
+            }
+        }
+        return Optional.ofNullable(caller);
+    }
+
+    /** The functions that went from the caller to this one by tail calls, the last of them first. */
+    List<Activation> tailCallers() {
+        if (tailCallers == null) {
+            Activation origin = caller().orElse(null);
+            tailCallers = origin == null || isSignalFrame()
+                    ? List.of()
+                    : TailCalls.between(origin, this).stream()
+                            .map(after -> new Activation(unwinder, after, true, origin.depth, origin.moved, this))
+                            .toList();
+        }
+        return tailCallers;
+    }
+
+    /** Why there is no caller, if that is not simply the end of the stack. */
+    Optional<String> problem() {
+        return Optional.ofNullable(problem);
+    }
+
+    private void explain(RuntimeException e) {
+        if (problem == null) {
+            problem = e instanceof Missing
+                    ? "not enough registers or memory available to unwind further"
+                    : e.getMessage();
+        }
+    }
+
+    /** Where a whole register is, or null if the thread's register still holds it. */
+    @Nullable
+    Location saved(Register whole) {
+        if (depth == 0) {
+            return null;
+        }
+        if (whole.equals(thread.architecture().registers().pc())) {
+            return unwinder.known(pc, whole);
+        }
+        Location location = moved.get(whole);
+        return location != null ? location : unwinder.unsaved(whole);
+    }
+
+    /** A register or a part of one. */
+    Contents register(Register register) {
+        RegisterSet all = thread.architecture().registers();
+        Register whole = depth == 0 ? register : all.owner(register.word()).orElse(register);
+        Location location = saved(whole);
+        if (location == null) {
+            return thread.live(register);
+        }
+        Contents contents = new LocationReader(this).read(location, 0, whole.size());
+        if (whole.equals(register)) {
+            return contents;
+        }
+        if (!contents.isComplete()) {
+            return Contents.missing(register.size(), contents.optimizedOut().isEmpty());
+        }
+        long[] words = new long[all.wordCount()];
+        whole.write(words, contents.bytes(), 0);
+        return Contents.known(register.read(words));
+    }
+
+    Contents register(int dwarfNumber) {
+        return register(thread.architecture()
+                .registers()
+                .byDwarfNumber(dwarfNumber)
+                .orElseThrow(
+                        () -> new DwarfException("the debug information names an unknown register, " + dwarfNumber)));
+    }
+
+    long value(Register register) {
+        return depth == 0 && thread.has(register)
+                ? register.value(thread.registers().words())
+                : thread.number(register(register).require());
+    }
+}
