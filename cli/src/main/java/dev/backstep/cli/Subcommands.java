@@ -1,5 +1,7 @@
 package dev.backstep.cli;
 
+import dev.backstep.cli.journals.InfoCommand;
+import dev.backstep.cli.journals.ListCommand;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -16,6 +18,8 @@ final class Subcommands {
         // Debugging
 
         // Describing journals
+        all.put("info", () -> new InfoCommand());
+        all.put("list", () -> new ListCommand());
 
         // Checking journals
 

@@ -1,6 +1,7 @@
 package dev.backstep.journal;
 
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 
 /**
  * Writes one journal. One thread calls it; compression and disk writes happen on others, and a call waits when they
@@ -41,6 +42,9 @@ public interface JournalWriter extends AutoCloseable {
 
     /** Returns once a reader would see everything so far. */
     void flush();
+
+    /** Writes everything so far to a new folder as a complete journal. A failure there leaves this journal going. */
+    void saveCopy(Path folder, Exit exit);
 
     /** Marks the journal complete, and returns once it is on disk. */
     void finish(Exit exit);

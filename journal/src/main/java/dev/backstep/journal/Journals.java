@@ -20,6 +20,11 @@ public final class Journals {
         return FolderJournal.open(folder);
     }
 
+    /** A journal's header, at a cost that does not depend on the rest. */
+    public static Header header(Path folder) {
+        return FolderJournal.headerOf(folder);
+    }
+
     /** Whether a folder is laid out as a journal. Nothing in it is checked. */
     public static boolean isJournal(Path folder) {
         return Files.isRegularFile(Layout.catalogueFile(folder));

@@ -108,6 +108,26 @@ class RoundTripTest {
     }
 
     @Test
+    void savesACompleteCopyAndGoesOn() {
+        Sample sample = start(new Retention(1000, 8L << 30, false));
+        sample.content(5000);
+        sample.run(300, 10, 100);
+        Path copy = temp.resolve("copy");
+        sample.writer.saveCopy(copy, new Exit(Exit.Kind.DETACHED, 0));
+        assertThatThrownBy(() -> sample.writer.saveCopy(copy, Exit.code(0))).hasMessageContaining("already exists");
+        sample.run(300, 10, 100);
+        sample.writer.finish(Exit.code(0));
+        try (Journal saved = Journals.open(copy);
+                Journal whole = Journals.open(folder())) {
+            saved.checkIntegrity();
+            sample.assertHeldBy(saved);
+            sample.assertHeldBy(whole);
+            assertThat(saved.end()).isEqualTo(3000);
+            assertThat(whole.end()).isEqualTo(6000);
+        }
+    }
+
+    @Test
     void dropsTheOldestHistoryPastTheSizeCap() throws IOException {
         Sample sample = start(new Retention(0, 4 << 20, false));
         sample.run(100, 1000, 400_000);

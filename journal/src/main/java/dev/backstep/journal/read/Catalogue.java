@@ -46,16 +46,20 @@ final class Catalogue {
                 decodeBlocks(in, into);
             }
         };
-        long offset = file.checkFormatMark();
-        QueueFile.Entry first = file.entryAt(offset);
+        QueueFile.Entry first = headerEntry(file);
+        journal = first.head().journal();
+        header = HeaderCodec.decode(file.source(first));
+        for (QueueFile.Entry entry = first; entry != null; entry = file.entryAfter(entry, journal)) {
+            add(entry);
+        }
+    }
+
+    static QueueFile.Entry headerEntry(QueueFile file) {
+        QueueFile.Entry first = file.entryAt(file.checkFormatMark());
         if (first == null || first.label().kind() != Kind.HEADER) {
             throw JournalException.damaged("its header is missing");
         }
-        journal = first.head().journal();
-        header = HeaderCodec.decode(file.source(first));
-        for (QueueFile.Entry entry = first; entry != null; entry = file.entryAfter(entry, offset, journal)) {
-            add(entry);
-        }
+        return first;
     }
 
     @Nullable

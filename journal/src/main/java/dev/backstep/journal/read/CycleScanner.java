@@ -67,7 +67,7 @@ final class CycleScanner {
     }
 
     private QueueFile.@Nullable Entry next() {
-        QueueFile.Entry entry = file.entryAfter(last, 0, catalogue.journal);
+        QueueFile.Entry entry = file.entryAfter(last, catalogue.journal);
         if (entry != null) {
             last = entry;
             if (checkBodies) {

@@ -10,6 +10,7 @@ import dev.backstep.journal.Segment;
 import dev.backstep.journal.TimedEvent;
 import dev.backstep.journal.format.Cycle;
 import dev.backstep.journal.format.EndMark;
+import dev.backstep.journal.format.HeaderCodec;
 import dev.backstep.journal.format.Kind;
 import dev.backstep.journal.format.Layout;
 import java.nio.ByteBuffer;
@@ -61,6 +62,12 @@ public final class FolderJournal implements Journal {
                 history.close();
             }
             throw e instanceof OutOfMemoryError ? tooLarge(e) : new JournalException(folder + ": " + e.getMessage(), e);
+        }
+    }
+
+    public static Header headerOf(Path folder) {
+        try (QueueFile file = new QueueFile(Layout.catalogueFile(folder))) {
+            return HeaderCodec.decode(file.source(Catalogue.headerEntry(file)));
         }
     }
 

@@ -114,10 +114,10 @@ final class QueueFile implements AutoCloseable {
         return null;
     }
 
-    /** The entry after another, or the first at an offset; it must be the next in order, of this journal. */
+    /** The entry after another, or the file's first; it must be the next in order, of this journal. */
     @Nullable
-    Entry entryAfter(@Nullable Entry previous, long firstOffset, long journal) {
-        Entry entry = entryAt(previous == null ? firstOffset : previous.next());
+    Entry entryAfter(@Nullable Entry previous, long journal) {
+        Entry entry = entryAt(previous == null ? 0 : previous.next());
         int serial = previous == null
                 ? 0
                 : previous.head().serial() + previous.excerpts().size();

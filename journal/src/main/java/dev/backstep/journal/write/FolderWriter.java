@@ -192,6 +192,18 @@ public final class FolderWriter implements JournalWriter {
     }
 
     @Override
+    public synchronized void saveCopy(Path copy, Exit exit) {
+        flush();
+        Folders.create(copy);
+        try {
+            pipeline.aside(store -> store.copyTo(copy.toAbsolutePath(), exit), copy);
+        } catch (JournalException e) {
+            remove(copy);
+            throw e;
+        }
+    }
+
+    @Override
     public synchronized void finish(Exit exit) {
         try {
             sendAll();
@@ -204,6 +216,10 @@ public final class FolderWriter implements JournalWriter {
     @Override
     public synchronized void discard() {
         shutDown(true);
+        remove(folder);
+    }
+
+    private static void remove(Path folder) {
         try {
             Folders.delete(folder);
         } catch (IOException e) {

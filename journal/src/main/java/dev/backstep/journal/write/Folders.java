@@ -53,6 +53,16 @@ final class Folders {
         Files.deleteIfExists(path);
     }
 
+    static JournalException cannotWrite(Path folder, Throwable fault) {
+        Throwable cause = fault;
+        while (cause.getCause() != null && !(cause instanceof JournalException)) {
+            cause = cause.getCause();
+        }
+        return cause instanceof JournalException known
+                ? known
+                : new JournalException("cannot write the journal " + folder + ": " + reason(cause), fault);
+    }
+
     static String reason(Throwable fault) {
         if (fault instanceof AccessDeniedException) {
             return "Permission denied";

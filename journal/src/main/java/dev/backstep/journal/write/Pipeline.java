@@ -3,6 +3,8 @@ package dev.backstep.journal.write;
 import dev.backstep.journal.JournalException;
 import dev.backstep.journal.format.Kind;
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -78,12 +80,26 @@ final class Pipeline implements Outlet {
 
     /** Runs a job after everything so far, and waits for it. */
     void await(Job job) {
-        try {
-            CompletableFuture.runAsync(() -> attempt(job), appender).join();
-        } catch (CompletionException e) {
-            throw store.explain(e);
-        }
+        CompletableFuture.runAsync(() -> attempt(job), appender).join();
         check();
+    }
+
+    /** Like {@link #await}, for a job that writes to another folder: its failure is its own. */
+    void aside(Job job, Path elsewhere) {
+        try {
+            CompletableFuture.runAsync(
+                            () -> {
+                                try {
+                                    job.run(store);
+                                } catch (IOException e) {
+                                    throw new UncheckedIOException(e);
+                                }
+                            },
+                            appender)
+                    .join();
+        } catch (CompletionException e) {
+            throw Folders.cannotWrite(elsewhere, e);
+        }
     }
 
     boolean hasFailed() {
@@ -149,7 +165,7 @@ final class Pipeline implements Outlet {
             }
         } catch (IOException | RuntimeException | LinkageError | VirtualMachineError e) {
             // A write to a mapped page that the disk cannot hold arrives as an InternalError.
-            failure = store.explain(e);
+            failure = Folders.cannotWrite(store.folder(), e);
         }
     }
 

@@ -3,11 +3,14 @@ package dev.backstep.journal.write;
 import dev.backstep.journal.format.Head;
 import dev.backstep.journal.format.Label;
 import dev.backstep.journal.format.Layout;
+import java.io.EOFException;
 import java.io.File;
 import java.io.IOException;
 import java.io.RandomAccessFile;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import net.openhft.chronicle.bytes.Bytes;
@@ -135,6 +138,31 @@ final class QueueWriter implements AutoCloseable {
             length = out.writePosition();
             return at - Integer.BYTES;
         }
+    }
+
+    /** Copies the used part of a cycle's file into another queue's folder. */
+    void copy(int which, long used, Path other) throws IOException {
+        Folders.makePrivate(Files.createDirectories(other));
+        Path copy = Layout.cycleFile(other, which);
+        try (FileChannel in = FileChannel.open(Layout.cycleFile(folder, which));
+                FileChannel out = FileChannel.open(copy, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
+            Folders.makePrivate(copy);
+            for (long at = 0; at < used + TAIL_BYTES; ) {
+                long step = in.transferTo(at, used + TAIL_BYTES - at, out);
+                if (step == 0) {
+                    throw new EOFException("a file of the journal was cut short");
+                }
+                at += step;
+            }
+        }
+    }
+
+    /** A writer that goes on from here in a copy of this queue, which must have one cycle. */
+    QueueWriter continuedIn(Path copy) throws IOException {
+        QueueWriter writer = new QueueWriter(copy, journal);
+        writer.serial = serial;
+        writer.length = length;
+        return writer;
     }
 
     void delete(int oldCycle) throws IOException {

@@ -1,7 +1,6 @@
 package dev.backstep.journal.write;
 
 import dev.backstep.journal.Exit;
-import dev.backstep.journal.JournalException;
 import dev.backstep.journal.Retention;
 import dev.backstep.journal.format.Checkpoint;
 import dev.backstep.journal.format.Cycle;
@@ -15,6 +14,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
@@ -87,7 +87,7 @@ final class Store {
     }
 
     void finish(Exit exit) throws IOException {
-        Entry mark = Entry.of(Label.of(Kind.END), new EndMark(exit, cycles).encode());
+        Entry mark = endMark(exit);
         catalogue(mark.label(), mark.store());
         closeQueues();
     }
@@ -102,14 +102,28 @@ final class Store {
         }
     }
 
-    JournalException explain(Throwable fault) {
-        Throwable cause = fault;
-        while (cause.getCause() != null && !(cause instanceof JournalException)) {
-            cause = cause.getCause();
+    Path folder() {
+        return folder;
+    }
+
+    void copyTo(Path copy, Exit exit) throws IOException {
+        QueueWriter source = Objects.requireNonNull(catalogue);
+        QueueWriter past = Objects.requireNonNull(history);
+        for (int i = 0; i < cycles.size(); i++) {
+            past.copy(
+                    cycles.get(i).number(),
+                    i < cycleBytes.size() ? cycleBytes.get(i) : past.length(),
+                    Layout.history(copy));
         }
-        return cause instanceof JournalException known
-                ? known
-                : new JournalException("cannot write the journal " + folder + ": " + Folders.reason(cause), fault);
+        source.copy(0, source.length(), Layout.catalogue(copy));
+        try (QueueWriter queue = source.continuedIn(Layout.catalogue(copy))) {
+            Entry mark = endMark(exit);
+            queue.append(mark.label(), mark.store());
+        }
+    }
+
+    private Entry endMark(Exit exit) {
+        return Entry.of(Label.of(Kind.END), new EndMark(exit, cycles).encode());
     }
 
     private void closeQueues() throws IOException {

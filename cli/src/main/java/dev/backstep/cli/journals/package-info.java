@@ -1,0 +1,5 @@
+/** Finds and names journals, and says what they hold. */
+@NullMarked
+package dev.backstep.cli.journals;
+
+import org.jspecify.annotations.NullMarked;
