@@ -2,6 +2,7 @@ package dev.backstep.engine.frames;
 
 import dev.backstep.arch.Register;
 import dev.backstep.arch.RegisterSet;
+import dev.backstep.dwarf.DwarfException;
 import dev.backstep.dwarf.elf.Symbol;
 import dev.backstep.dwarf.model.Language;
 import dev.backstep.dwarf.model.LineRow;
@@ -17,6 +18,7 @@ import dev.backstep.engine.symbols.LoadedFunction;
 import dev.backstep.engine.symbols.LoadedModule;
 import dev.backstep.engine.symbols.LoadedSymbol;
 import dev.backstep.engine.symbols.ModuleMap;
+import dev.backstep.engine.target.UnmappedException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -241,6 +243,15 @@ public final class Frame {
                     + (perThread ? new ThreadStorage(activation.thread).blockOf(module) : module.bias()));
         } catch (Missing missing) {
             return missing.location();
+        }
+    }
+
+    /** The address, in this frame's thread, of an offset into a module's thread-local block. */
+    public OptionalLong threadLocalAddress(LoadedModule module, long offset) {
+        try {
+            return OptionalLong.of(new ThreadStorage(activation.thread).blockOf(module) + offset);
+        } catch (Missing | DwarfException | UnmappedException unknown) {
+            return OptionalLong.empty();
         }
     }
 
