@@ -20,6 +20,11 @@ public interface JournalWriter extends AutoCloseable {
      */
     int addContent(ByteBuffer content);
 
+    /** History is trimmed by whole chunks, so a short window asks for small ones: logs of no more than this. */
+    default long maxChunkBytes() {
+        return Long.MAX_VALUE;
+    }
+
     /** The number of instructions in the chunks so far. */
     long position();
 

@@ -10,11 +10,10 @@ public final class Ptrace {
     /** The number of words in {@code user_regs_struct}. */
     public static final int REGISTER_WORDS = 27;
 
-    private static final int PEEKUSER = 3;
-    private static final int POKEUSER = 6;
     private static final int GETREGS = 12;
     private static final int SETREGS = 13;
     private static final int DETACH = 17;
+    private static final int SETOPTIONS = 0x4200;
     private static final int GETEVENTMSG = 0x4201;
     private static final int GETSIGINFO = 0x4202;
     private static final int SETSIGINFO = 0x4203;
@@ -25,7 +24,7 @@ public final class Ptrace {
     private static final int GETSIGMASK = 0x420a;
     private static final int SETSIGMASK = 0x420b;
     private static final int NT_X86_XSTATE = 0x202;
-    private static final int DEBUG_REGISTERS_AT = 848;
+
     private static final int XSTATE_LIMIT = 1 << 14;
 
     /** Ways to let a stopped thread go on. */
@@ -63,9 +62,14 @@ public final class Ptrace {
     private final NativeBuffer xstate = NativeBuffer.allocate(XSTATE_LIMIT);
     private long xstateBytes;
 
-    /** Starts tracing a thread without stopping it. Returns 0 or the negated error number. */
+    /** Starts tracing a thread without stopping it, and with no options. Returns 0 or the negated error number. */
     public long seize(int tid) {
-        return Libc.call(Libc.PTRACE, SEIZE, tid, 0, OPTIONS);
+        return Libc.call(Libc.PTRACE, SEIZE, tid, 0, 0);
+    }
+
+    /** Gives a stopped thread all the {@link #OPTIONS}. */
+    public void followEverything(int tid) {
+        request(SETOPTIONS, tid, 0, OPTIONS);
     }
 
     /** Makes the thread stop before it next runs an instruction, even if it is stopped now. */
@@ -77,8 +81,8 @@ public final class Ptrace {
         request(how.request, tid, 0, signal);
     }
 
-    public void detach(int tid) {
-        request(DETACH, tid, 0, 0);
+    public void detach(int tid, int signal) {
+        request(DETACH, tid, 0, signal);
     }
 
     public void readRegisters(int tid, long[] into) {
@@ -134,16 +138,6 @@ public final class Ptrace {
     public void setSignalMask(int tid, long mask) {
         small.bytes().putLong(0, mask);
         request(SETSIGMASK, tid, Long.BYTES, small.address());
-    }
-
-    public long debugRegister(int tid, int index) {
-        request(PEEKUSER, tid, DEBUG_REGISTERS_AT + index * Long.BYTES, small.address());
-        return small.bytes().getLong(0);
-    }
-
-    /** Returns false where the kernel or the machine offers no debug registers, or refuses the value. */
-    public boolean setDebugRegister(int tid, int index, long value) {
-        return Libc.call(Libc.PTRACE, POKEUSER, tid, DEBUG_REGISTERS_AT + index * Long.BYTES, value) == 0;
     }
 
     private static void request(int request, int tid, long address, long data) {

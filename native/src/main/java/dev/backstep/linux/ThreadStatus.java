@@ -23,6 +23,10 @@ public final class ThreadStatus {
         return Long.parseUnsignedLong(field(tid, "SigIgn")[0], 16);
     }
 
+    public static long blockedSignals(int tid) {
+        return Long.parseUnsignedLong(field(tid, "SigBlk")[0], 16);
+    }
+
     public static int effectiveUser(int tid) {
         String[] users = field(tid, "Uid");
         return Integer.parseInt(users[Math.min(1, users.length - 1)]);

@@ -75,6 +75,12 @@ public final class FolderWriter implements JournalWriter {
         }
     }
 
+    /** Programs log a byte or two for each instruction, and rarely under a quarter of one. */
+    @Override
+    public long maxChunkBytes() {
+        return Math.max(Integer.BYTES, maxSegmentInstructions / 4);
+    }
+
     @Override
     public synchronized int addRecipe(byte[] recipe) {
         check();

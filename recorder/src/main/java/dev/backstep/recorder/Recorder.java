@@ -1,0 +1,120 @@
+package dev.backstep.recorder;
+
+import dev.backstep.journal.Exit;
+import dev.backstep.journal.JournalWriter;
+import dev.backstep.journal.Mode;
+import dev.backstep.linux.Launch;
+import dev.backstep.linux.Libc;
+import dev.backstep.linux.Ptrace;
+import dev.backstep.recorder.guest.Tracer;
+import dev.backstep.recorder.process.Attachment;
+import dev.backstep.recorder.process.RoundRobin;
+import dev.backstep.recorder.process.Schedule;
+import dev.backstep.recorder.process.StopRequest;
+import dev.backstep.recorder.process.Supervisor;
+import dev.backstep.recorder.process.Toolkit;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Records x86-64 programs on this machine. It belongs to the thread that made it, which becomes the tracer. Later runs
+ * reuse the code that earlier ones generated. The caller creates each journal, and finishes or discards it.
+ */
+public final class Recorder implements AutoCloseable {
+    /** How instructions are run. */
+    public enum Method {
+        TRANSLATE,
+        STEP
+    }
+
+    private final Toolkit tools;
+    private final Method method;
+    private final Consumer<String> say;
+    private final StopRequest stopping;
+    private volatile @Nullable Exit reason;
+    private volatile int root;
+
+    /** Warnings go to {@code say}, one line each. */
+    public Recorder(Mode mode, Method method, Consumer<String> say) {
+        this.tools = new Toolkit(new Tracer(Toolkit.CPU), mode);
+        this.method = method;
+        this.say = say;
+        this.stopping = new StopRequest(tools.tracer);
+    }
+
+    /** The optional register groups of this machine, for a journal's header. */
+    public static Set<String> features() {
+        return Toolkit.CPU.features();
+    }
+
+    public Exit record(Launch.Program program, JournalWriter journal) {
+        return record(program, journal, new RoundRobin());
+    }
+
+    /** Runs a program until it ends or is stopped. Processes that outlive it run on unrecorded. */
+    public Exit record(Launch.Program program, JournalWriter journal, Schedule schedule) {
+        try (Supervisor supervisor = new Supervisor(tools, journal, method == Method.TRANSLATE, say)) {
+            int pid = Launch.start(program, Ptrace.OPTIONS);
+            supervisor.adopt(pid, List.of(pid));
+            Exit exit = run(supervisor, pid, schedule);
+            if (supervisor.rootExit() == null) {
+                supervisor.kill(exit);
+            } else {
+                supervisor.release();
+            }
+            return exit;
+        }
+    }
+
+    /** Records a running process until it ends or is stopped, and then lets it run on. */
+    public Exit attach(int pid, JournalWriter journal) {
+        try (Supervisor supervisor = new Supervisor(tools, journal, method == Method.TRANSLATE, say)) {
+            supervisor.adopt(pid, Attachment.stopAll(tools.tracer, pid));
+            run(supervisor, pid, new RoundRobin());
+            supervisor.release();
+            return Objects.requireNonNullElse(supervisor.rootExit(), new Exit(Exit.Kind.DETACHED, 0));
+        }
+    }
+
+    /** From now on a turn ends before each instruction at one of these addresses. */
+    public void stopAt(Set<Long> addresses) {
+        tools.translations.stopAt(addresses);
+    }
+
+    /** Ends the current run, or else the next, which gets this as its exit. Any thread may call it. */
+    public void stop(Exit exit) {
+        reason = exit;
+        stopping.raise();
+    }
+
+    /** Sends a signal to the first process of the current run. Any thread may call it. */
+    public void forward(int signal) {
+        int pid = root;
+        if (pid != 0) {
+            Libc.call(Libc.KILL, pid, signal, 0, 0);
+        }
+    }
+
+    @Override
+    public void close() {
+        stopping.clear();
+        tools.close();
+    }
+
+    private Exit run(Supervisor supervisor, int pid, Schedule schedule) {
+        root = pid;
+        try {
+            while (supervisor.turn(schedule, stopping::isRaised) != null) {
+                // Each turn is recorded as it runs.
+            }
+            Exit exit = supervisor.rootExit();
+            return exit != null ? exit : Objects.requireNonNull(reason);
+        } finally {
+            root = 0;
+            stopping.clear();
+        }
+    }
+}

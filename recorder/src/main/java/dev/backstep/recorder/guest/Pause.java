@@ -1,0 +1,23 @@
+package dev.backstep.recorder.guest;
+
+import dev.backstep.linux.SignalInfo;
+
+/** Why a thread stopped running the program's instructions. Its registers are exact in every case. */
+public sealed interface Pause {
+    /** The pauses that need no more words. */
+    enum Plain implements Pause {
+        /** Its chunk is full. */
+        FULL,
+        /** Its next instruction is a system call. */
+        SYSCALL,
+        /** Job control has stopped its process. */
+        SUSPENDED,
+        /** It is at an address where it was asked to stop. */
+        STOP_POINT,
+        /** Its last instruction touched memory that is being watched. */
+        WATCHED
+    }
+
+    /** It is in a stop from which this signal can be delivered. */
+    record Signalled(SignalInfo info) implements Pause {}
+}

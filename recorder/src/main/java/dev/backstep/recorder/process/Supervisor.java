@@ -1,0 +1,294 @@
+package dev.backstep.recorder.process;
+
+import dev.backstep.arch.Architecture;
+import dev.backstep.arch.x86.Amd64;
+import dev.backstep.journal.Event;
+import dev.backstep.journal.Exit;
+import dev.backstep.journal.JournalWriter;
+import dev.backstep.linux.Libc;
+import dev.backstep.linux.Ptrace;
+import dev.backstep.linux.SignalInfo;
+import dev.backstep.linux.ThreadStatus;
+import dev.backstep.linux.WaitStatus;
+import dev.backstep.recorder.guest.GuestProcess;
+import dev.backstep.recorder.guest.GuestThread;
+import dev.backstep.recorder.guest.GuestThread.State;
+import dev.backstep.recorder.guest.Pause;
+import dev.backstep.recorder.guest.Tracer;
+import dev.backstep.recorder.kernel.Kernel;
+import dev.backstep.recorder.kernel.LinuxKernel;
+import dev.backstep.recorder.log.ChunkLog;
+import dev.backstep.recorder.process.Schedule.Choice;
+import dev.backstep.recorder.process.Schedule.Ending;
+import dev.backstep.recorder.process.Schedule.Turn;
+import dev.backstep.recorder.step.Stepper;
+import dev.backstep.recorder.translate.Translator;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Records a tree of processes into one journal, a turn at a time.
+ *
+ * <p>One thread of the whole tree runs the program's instructions at any moment. That gives them one exact order, and
+ * lets all threads share the recorder's slots and log. Others may meanwhile be in calls that can block. Every other
+ * call, and every death, is seen to its end before anything else runs.
+ */
+public final class Supervisor implements AutoCloseable {
+    /** How often to look for a call's return before asking /proc, which costs more, whether it has gone to sleep. */
+    private static final int POLLS_PER_LOOK = 8;
+    /** After this many looks, a call that is still busy in the kernel is left to it. */
+    private static final int PATIENT_LOOKS = 2000;
+
+    private static final int QUICK_LOOKS = 8;
+
+    public final ProcessTree tree;
+
+    private final Toolkit tools;
+    private final Tracer tracer;
+    private final JournalWriter journal;
+    private final ChunkLog log;
+    private final Stepper stepper;
+    private final @Nullable Translator translator;
+    private final Syscalls syscalls;
+    private final SignalDelivery signals;
+    private final Lifecycle lifecycle;
+    private final Departure departure;
+    private final Consumer<String> say;
+
+    /** Threads that have reported the stop point where they stand. */
+    private final Set<GuestThread> atStopPoint = new HashSet<>();
+
+    private @Nullable Turn last;
+
+    /** Each message is said only once. Without {@code translates}, every instruction is single-stepped. */
+    public Supervisor(Toolkit tools, JournalWriter journal, boolean translates, Consumer<String> messages) {
+        Set<String> said = new HashSet<>();
+        say = message -> {
+            if (said.add(message)) {
+                messages.accept(message);
+            }
+        };
+        this.tools = tools;
+        this.journal = journal;
+        tracer = tools.tracer;
+        tools.catalogue.fill(journal);
+        Architecture architecture = new Amd64(Toolkit.CPU.features());
+        Kernel kernel = new LinuxKernel(architecture, journal, tools.mode, tools.files);
+        log = new ChunkLog(tools.buffers, journal);
+        stepper = new Stepper(tracer, tools.forms, tools.catalogue, log, journal);
+        translator = translates ? new Translator(tools.translations, tracer, log, stepper, say) : null;
+        tree = new ProcessTree(tools, journal, kernel, log);
+        syscalls = new Syscalls(tools, architecture.syscalls(), kernel, log, stepper, tree, say);
+        signals = new SignalDelivery(tracer, journal, kernel, log, tree);
+        lifecycle = new Lifecycle(tracer, kernel, tree, syscalls, say);
+        departure = new Departure(tools, tree, lifecycle);
+    }
+
+    /** Starts on a process whose threads are all traced and stopped. The first one adopted is the root. */
+    public GuestProcess adopt(int pid, List<Integer> tids) {
+        GuestProcess process = tree.adopt(pid, tids);
+        lifecycle.warnOfProgram(process.threads.get(0));
+        return process;
+    }
+
+    /** How the root process ended, or null if it has not. */
+    public @Nullable Exit rootExit() {
+        return lifecycle.rootExit();
+    }
+
+    /**
+     * Waits until a thread can run, and runs it for one turn. Returns null instead once the root process has ended, or
+     * when {@code stop} holds; whoever makes it hold wakes the tracer until this returns.
+     */
+    public @Nullable Turn turn(Schedule schedule, BooleanSupplier stop) {
+        Collection<GuestThread> ready = tree.threads(State.READY);
+        while (true) {
+            if (!isHeldUp() && !ready.isEmpty()) {
+                awaitCalls(schedule);
+            }
+            boolean dying = !tree.threads(State.DYING).isEmpty();
+            if (!dying && (rootExit() != null || stop.getAsBoolean())) {
+                return null;
+            }
+            if (!isHeldUp() && !ready.isEmpty()) {
+                break;
+            }
+            WaitStatus status = tracer.awaitAny();
+            if (status != null) {
+                lifecycle.handle(status);
+            }
+        }
+        Choice choice = schedule.choose(schedule.isRepeatable() ? byNumber(ready) : ready, last);
+        GuestThread thread = choice.thread();
+        long before = log.spentBytes();
+        Ending ending = Ending.SIGNAL;
+        try {
+            tree.move(thread, State.READY);
+            ending = run(thread, Math.min(choice.roomBytes(), journal.maxChunkBytes()));
+        } catch (Ptrace.GoneException e) {
+            if (log.isOpen()) {
+                // Killed from outside, in the middle of generated code: the journal ends at the last exact state.
+                log.abandon();
+                thread.process.space.markAheadOfJournal();
+                journal.event(new Event.Gap(thread.number, "killed while it ran"));
+            }
+            lifecycle.killed(thread.tid);
+        }
+        last = new Turn(thread, ending, log.spentBytes() - before);
+        return last;
+    }
+
+    /** Writes what is held back, so that the journal has every thread's registers as they now are. */
+    public void stateRegisters() {
+        log.stateAll();
+    }
+
+    /** A debugger has changed a thread's registers. */
+    public void registersChanged(GuestThread thread) {
+        tracer.registers.writeExtended(thread.tid, thread.registers);
+        log.changed(thread.number, thread.registers);
+    }
+
+    /** Ends the recording of every process, and lets them run on unrecorded. */
+    public void release() {
+        departure.release();
+    }
+
+    /** Ends every process, and records that as their exit. */
+    public void kill(Exit exit) {
+        departure.kill(exit);
+    }
+
+    /** Ends whatever is still traced, as after a failure. */
+    @Override
+    public void close() {
+        log.drop();
+        departure.abandon();
+        stepper.close();
+    }
+
+    private Ending run(GuestThread thread, long roomBytes) {
+        SignalInfo pending = thread.pendingSignal;
+        if (pending != null) {
+            thread.pendingSignal = null;
+            signals.deliver(thread, pending);
+            return Ending.SIGNAL;
+        }
+        if (!Lifecycle.is64Bit(thread)) {
+            say.accept("a 32-bit process is left to run unrecorded");
+            departure.release(thread.process);
+            return Ending.SIGNAL;
+        }
+        log.open(thread.number, thread.registers, roomBytes);
+        Pause pause = thread.awaitsRestart() ? Pause.Plain.SYSCALL : execute(thread, roomBytes == 0);
+        if (pause == Pause.Plain.SYSCALL) {
+            pause = syscalls.enter(thread);
+            if (pause == null) {
+                Syscalls.Call call = syscalls.callOf(thread);
+                return call != null && call.kind() == Syscalls.Kind.YIELD ? Ending.YIELD : Ending.SYSCALL;
+            }
+        }
+        log.close(thread.registers);
+        if (pause instanceof Pause.Signalled signalled) {
+            thread.pendingSignal = signals.admit(thread, signalled.info());
+            return Ending.SIGNAL;
+        } else if (pause == Pause.Plain.SUSPENDED) {
+            signals.suspend(thread);
+            return Ending.SIGNAL;
+        } else if (pause == Pause.Plain.STOP_POINT) {
+            atStopPoint.add(thread);
+            return Ending.STOP_POINT;
+        }
+        return pause == Pause.Plain.WATCHED ? Ending.WATCHED : roomBytes == 0 ? Ending.STEPPED : Ending.FULL;
+    }
+
+    /** Returns null after a single step that needs no attention. */
+    private @Nullable Pause execute(GuestThread thread, boolean once) {
+        if (atStopPoint.remove(thread) || once) {
+            Pause pause = stepper.step(thread);
+            if (pause != null || once) {
+                return pause;
+            }
+        }
+        if (translator != null) {
+            return translator.run(thread);
+        }
+        // Steps are slow, and turns must stay short for other threads and for timeouts.
+        for (int steps = 0; steps < 2000 && (steps == 0 || !log.isFull()); steps++) {
+            Pause pause = tools.translations.isStopPoint(thread.pc()) ? Pause.Plain.STOP_POINT : stepper.step(thread);
+            if (pause != null) {
+                return pause;
+            }
+        }
+        return Pause.Plain.FULL;
+    }
+
+    /** Whether something must finish before any thread runs. */
+    private boolean isHeldUp() {
+        if (!tree.threads(State.DYING).isEmpty()) {
+            return true;
+        }
+        Syscalls.Call call = last == null ? null : syscalls.callOf(last.thread());
+        if (last == null || call == null) {
+            return false;
+        }
+        return switch (call.kind()) {
+            case SPAWN -> !lifecycle.isInVfork(last.thread());
+            case EXEC, EXIT_THREAD, EXIT_PROCESS -> true;
+            default -> !call.effects().mayBlock();
+        };
+    }
+
+    /** Takes the reports that are there, and gives calls that have just been made or woken the time to return. */
+    private void awaitCalls(Schedule schedule) {
+        if (tree.size() == 1) {
+            return;
+        }
+        for (int looks = schedule.isRepeatable() ? PATIENT_LOOKS : QUICK_LOOKS; looks > 0; looks--) {
+            boolean waits = schedule.isRepeatable() || (last != null && last.thread().state == State.IN_KERNEL);
+            for (int polls = waits ? POLLS_PER_LOOK : 1; polls > 0; polls--) {
+                takeReports();
+                if (!schedule.isRepeatable() && (last == null || last.thread().state != State.IN_KERNEL)) {
+                    return;
+                }
+            }
+            if (isHeldUp()
+                    || areAsleep(
+                            schedule.isRepeatable() || last == null
+                                    ? tree.threads(State.IN_KERNEL)
+                                    : List.of(last.thread()))) {
+                return;
+            }
+            Libc.call(Libc.SCHED_YIELD, 0, 0, 0, 0);
+        }
+    }
+
+    private void takeReports() {
+        for (WaitStatus status = tracer.poll(); status != null; status = tracer.poll()) {
+            lifecycle.handle(status);
+        }
+    }
+
+    private boolean areAsleep(Collection<GuestThread> threads) {
+        for (GuestThread thread : threads) {
+            char state = ThreadStatus.state(thread.tid);
+            if (state != 'S' && !(state == 'D' && lifecycle.isInVfork(thread))) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private static List<GuestThread> byNumber(Collection<GuestThread> threads) {
+        List<GuestThread> sorted = new ArrayList<>(threads);
+        sorted.sort(Comparator.comparingInt(thread -> thread.number));
+        return sorted;
+    }
+}

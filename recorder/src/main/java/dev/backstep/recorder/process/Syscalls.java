@@ -1,0 +1,261 @@
+package dev.backstep.recorder.process;
+
+import dev.backstep.arch.syscall.SyscallTable;
+import dev.backstep.arch.x86.X86Words;
+import dev.backstep.linux.ProcessMemory;
+import dev.backstep.linux.Ptrace.Resume;
+import dev.backstep.linux.SignalInfo;
+import dev.backstep.linux.WaitStatus;
+import dev.backstep.recorder.guest.GuestProcess;
+import dev.backstep.recorder.guest.GuestThread;
+import dev.backstep.recorder.guest.Pause;
+import dev.backstep.recorder.guest.Tracer;
+import dev.backstep.recorder.kernel.Kernel;
+import dev.backstep.recorder.log.ChunkLog;
+import dev.backstep.recorder.step.Form;
+import dev.backstep.recorder.step.Stepper;
+import dev.backstep.recorder.translate.Translations;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes the program's system calls. Each runs from the program's own instruction, so that restarts, new threads,
+ * seccomp filters and signal frames all see the addresses that they would see unrecorded.
+ */
+final class Syscalls {
+    private static final long EINTR = -4;
+    private static final long ENOSYS = -38;
+    private static final long RESTART_UNLESS_HANDLED = -514;
+    private static final long SIG_IGN = 1;
+    private static final int MAP_FIXED = 0x10;
+    private static final int SYSCALL_BYTES = 2;
+
+    /** The calls that need more than the kernel model does for them. */
+    enum Kind {
+        PLAIN(),
+        MAP("mmap"),
+        /** Takes an address and a length. */
+        ON_RANGE("munmap", "mprotect", "pkey_mprotect", "madvise", "mseal"),
+        REMAP("mremap"),
+        ATTACH_SHARED("shmat"),
+        SET_MASK("rt_sigprocmask"),
+        SET_ACTION("rt_sigaction"),
+        SIGNAL_RETURN("rt_sigreturn"),
+        /** Fails with EINTR for a signal that is ignored, which reaches a thread only because it is traced. */
+        WAIT("epoll_wait", "epoll_pwait", "epoll_pwait2", "rt_sigtimedwait", "semop", "semtimedop", "io_getevents"),
+        SPAWN("clone", "clone3", "fork", "vfork"),
+        EXEC("execve", "execveat"),
+        EXIT_THREAD("exit"),
+        EXIT_PROCESS("exit_group"),
+        YIELD("sched_yield"),
+        /** The kernel aborts a restartable sequence by its address, which generated code does not have. So it fails. */
+        RSEQ("rseq"),
+        PTRACE("ptrace");
+
+        @SuppressWarnings("ImmutableEnumChecker") // never changed or handed out
+        private final String[] names;
+
+        Kind(String... names) {
+            this.names = names;
+        }
+    }
+
+    /** A call that a thread is in. */
+    record Call(Kind kind, String name, long[] arguments, Kernel.Call effects, long newHandler) {}
+
+    private final Tracer tracer;
+    private final Translations translations;
+    private final Kernel kernel;
+    private final ChunkLog log;
+    private final Stepper stepper;
+    private final ProcessTree tree;
+    private final Consumer<String> say;
+    private final SyscallTable table;
+    private final Map<Integer, Kind> kinds = new HashMap<>();
+    private final Map<GuestThread, Call> calls = new HashMap<>();
+    private final long[] entered = new long[X86Words.COUNT];
+
+    Syscalls(
+            Toolkit tools,
+            SyscallTable table,
+            Kernel kernel,
+            ChunkLog log,
+            Stepper stepper,
+            ProcessTree tree,
+            Consumer<String> say) {
+        this.tracer = tools.tracer;
+        this.translations = tools.translations;
+        this.table = table;
+        this.kernel = kernel;
+        this.log = log;
+        this.stepper = stepper;
+        this.tree = tree;
+        this.say = say;
+        for (Kind kind : Kind.values()) {
+            for (String name : kind.names) {
+                table.number(name).ifPresent(number -> kinds.put(number, kind));
+            }
+        }
+    }
+
+    @Nullable
+    Call callOf(GuestThread thread) {
+        return calls.get(thread);
+    }
+
+    void forget(GuestThread thread) {
+        calls.remove(thread);
+    }
+
+    /**
+     * Sends a thread into the kernel, for the call at its program counter or the one that awaits its restart, and closes
+     * the open chunk. Returns what stopped it first, if something did; the chunk then stays open.
+     */
+    @Nullable
+    Pause enter(GuestThread thread) {
+        long[] registers = thread.registers;
+        boolean restarts = thread.awaitsRestart();
+        if (!restarts) {
+            vacate(thread, kindOf(registers[X86Words.RAX]), argumentsOf(thread));
+        }
+        tracer.registers.storeGeneral(thread);
+        WaitStatus status = tracer.run(thread, Resume.SYSCALL, 0);
+        while (!status.isSyscall()) {
+            if (status.isSignal()) {
+                return new Pause.Signalled(tracer.ptrace.signalInfo(thread.tid));
+            } else if (status.isGroupStop()) {
+                return Pause.Plain.SUSPENDED;
+            }
+            status = tracer.run(thread, Resume.SYSCALL, 0);
+        }
+        System.arraycopy(registers, 0, entered, 0, entered.length);
+        long number = tracer.registers.readGeneral(thread.tid, entered);
+        if (restarts) {
+            log.drop();
+            registers[X86Words.RIP] -= SYSCALL_BYTES;
+            registers[X86Words.RAX] = number;
+            log.open(thread.number, registers, 0);
+        }
+        entered[X86Words.RAX] = registers[X86Words.RAX];
+        Form form = Objects.requireNonNull(stepper.next(thread));
+        stepper.record(thread, form, entered, new byte[form.recipe().loggedBytes()]);
+        log.close(registers);
+        // int 0x80 numbers its calls as i386 does, so here they count as unknown.
+        begin(thread, form.recipe().code()[form.length() - 1] == (byte) 0x80 ? -1 : (int) number);
+        tree.move(thread, GuestThread.State.IN_KERNEL);
+        tracer.ptrace.resume(thread.tid, Resume.SYSCALL, 0);
+        return null;
+    }
+
+    /** The thread has stopped on its way out of the kernel. */
+    void leave(GuestThread thread) {
+        Call call = Objects.requireNonNull(calls.remove(thread));
+        long[] registers = thread.registers;
+        tracer.registers.loadGeneral(thread);
+        log.changed(thread.number, registers);
+        tree.move(thread, GuestThread.State.READY);
+        long result = registers[X86Words.RAX];
+        switch (call.kind()) {
+            case SET_MASK -> Masks.read(tracer, thread);
+            case SET_ACTION -> setAction(thread, call, result);
+            case SIGNAL_RETURN -> {
+                tracer.registers.readExtended(thread.tid, registers);
+                Masks.read(tracer, thread);
+            }
+            case WAIT -> registers[X86Words.RAX] = result == EINTR ? RESTART_UNLESS_HANDLED : result;
+            case EXEC -> tracer.registers.readExtended(thread.tid, registers);
+            case RSEQ -> {
+                result = ENOSYS;
+                registers[X86Words.RAX] = result;
+                registers[X86Words.RSI] = call.arguments()[1];
+            }
+            default -> {}
+        }
+        call.effects().returned(result);
+    }
+
+    private void begin(GuestThread thread, int number) {
+        Kind kind = kindOf(number);
+        long[] arguments = argumentsOf(thread);
+        thread.process.lastActor = thread.number;
+        long newHandler =
+                kind == Kind.SET_ACTION ? thread.process.space.memory().word(arguments[1]) : 0;
+        Kernel.Call effects = kernel.enter(thread, number, arguments);
+        calls.put(thread, new Call(kind, table.name(number), arguments, effects, newHandler));
+        switch (kind) {
+            case SET_MASK -> Masks.reveal(tracer, thread);
+            case EXEC -> {
+                if (table.name(number).equals("execveat") || exists(thread, arguments[0])) {
+                    tree.storeImage(thread);
+                }
+            }
+            case RSEQ -> {
+                entered[X86Words.RSI] = 0; // no length is valid
+                tracer.registers.writeGeneral(thread.tid, entered, number);
+            }
+            case PTRACE ->
+                say.accept("the program uses ptrace, which does not work on processes that are being recorded");
+            default -> {}
+        }
+    }
+
+    private Kind kindOf(long number) {
+        return kinds.getOrDefault((int) number, Kind.PLAIN);
+    }
+
+    private static long[] argumentsOf(GuestThread thread) {
+        long[] arguments = new long[Tracer.ARGUMENTS.size()];
+        for (int i = 0; i < arguments.length; i++) {
+            arguments[i] = thread.registers[Tracer.ARGUMENTS.get(i)];
+        }
+        return arguments;
+    }
+
+    private void vacate(GuestThread thread, Kind kind, long[] arguments) {
+        if (kind == Kind.ON_RANGE || (kind == Kind.MAP && (arguments[0] != 0 || (arguments[3] & MAP_FIXED) != 0))) {
+            translations.vacate(thread, arguments[0], arguments[1]);
+        } else if (kind == Kind.REMAP) {
+            translations.vacate(thread, arguments[0], Math.max(arguments[1], arguments[2]));
+            if ((arguments[3] & 2) != 0) { // MREMAP_FIXED
+                translations.vacate(thread, arguments[4], arguments[2]);
+            }
+        } else if (kind == Kind.ATTACH_SHARED && arguments[1] != 0) {
+            translations.vacate(thread, arguments[1], Integer.MAX_VALUE);
+        }
+    }
+
+    private static void setAction(GuestThread thread, Call call, long result) {
+        long[] arguments = call.arguments();
+        long bit = SignalInfo.bit((int) arguments[0]) & GuestThread.OUR_SIGNALS;
+        if (result != 0 || bit == 0) {
+            return;
+        }
+        GuestProcess process = thread.process;
+        ProcessMemory memory = process.space.memory();
+        if (arguments[2] != 0 && (process.ignoredOfOurs & bit) != 0) {
+            memory.setWord(arguments[2], SIG_IGN);
+        }
+        if (arguments[1] != 0) {
+            process.ignoredOfOurs = (process.ignoredOfOurs & ~bit) | (call.newHandler() == SIG_IGN ? bit : 0);
+        }
+    }
+
+    /** Memory is gone once an exec succeeds, so it is stored before; but not for each miss of a search along PATH. */
+    private static boolean exists(GuestThread thread, long pathAddress) {
+        byte[] bytes = new byte[4096];
+        String text = new String(bytes, 0, thread.read(pathAddress, bytes, 0, bytes.length), StandardCharsets.UTF_8);
+        String path = text.substring(0, Math.max(0, text.indexOf(0)));
+        try {
+            return Files.exists(Path.of("/proc/" + thread.tid + (path.startsWith("/") ? "/root" : "/cwd/") + path));
+        } catch (InvalidPathException e) {
+            return true;
+        }
+    }
+}

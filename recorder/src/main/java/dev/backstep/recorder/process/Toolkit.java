@@ -1,0 +1,39 @@
+package dev.backstep.recorder.process;
+
+import dev.backstep.arch.x86.X86Cpu;
+import dev.backstep.journal.Mode;
+import dev.backstep.linux.Cpu;
+import dev.backstep.recorder.guest.Tracer;
+import dev.backstep.recorder.kernel.FileCache;
+import dev.backstep.recorder.log.Catalogue;
+import dev.backstep.recorder.log.LogBuffers;
+import dev.backstep.recorder.step.Forms;
+import dev.backstep.recorder.translate.Translations;
+
+/** What one run leaves for the next: decoded instructions, generated code, and the files that they came from. */
+public final class Toolkit implements AutoCloseable {
+    /** This machine's CPU. */
+    public static final X86Cpu CPU = X86Cpu.of(Cpu::cpuid, Cpu.xcr0());
+
+    public final Tracer tracer;
+    public final Translations translations;
+
+    final Mode mode;
+    final Catalogue catalogue = new Catalogue();
+    final LogBuffers buffers = new LogBuffers();
+    final FileCache files = new FileCache();
+    final Forms forms;
+
+    public Toolkit(Tracer tracer, Mode mode) {
+        this.tracer = tracer;
+        this.mode = mode;
+        forms = new Forms(CPU, mode, catalogue);
+        translations = new Translations(tracer, CPU.vectorBytes(), forms, catalogue, buffers);
+    }
+
+    @Override
+    public void close() {
+        translations.close();
+        buffers.close();
+    }
+}

@@ -1,0 +1,87 @@
+package dev.backstep.recorder.translate;
+
+import dev.backstep.recorder.log.LogBuffers;
+
+/**
+ * Where the recorder's memory lies in the program. It is all below 2 GB, so that generated code can name any of it
+ * with no register, and can keep a count in the upper half of the log pointer.
+ */
+record Layout(int base) {
+    /** Private to each process: for the low 16 bits of an address, the entry that was last found for one. */
+    static final int GUESS_BYTES = 4 << 16;
+    /** Private to each process: a byte for each code area, set while the process maps it. */
+    static final int MAX_AREAS = 1 << 18;
+
+    // Offsets in the code cache's shared memory.
+    static final int SLOT_BYTES = 1 << 16;
+    static final int TABLE_ENTRIES = 1 << 20;
+    static final int TABLE_ENTRY_BYTES = 16;
+    static final int LOOKUP_BYTES = 4096;
+    static final int MAX_STUBS = 4 << 20;
+    static final int CODE_BYTES = 160 << 20;
+    static final int CACHE_BYTES =
+            SLOT_BYTES + TABLE_ENTRIES * TABLE_ENTRY_BYTES + LOOKUP_BYTES + MAX_STUBS + CODE_BYTES;
+
+    static final int BYTES = GUESS_BYTES + MAX_AREAS + LogBuffers.BYTES + CACHE_BYTES;
+
+    int guesses() {
+        return base;
+    }
+
+    int mappedAreas() {
+        return base + GUESS_BYTES;
+    }
+
+    int logs() {
+        return mappedAreas() + MAX_AREAS;
+    }
+
+    int cache() {
+        return logs() + LogBuffers.BYTES;
+    }
+
+    /** Where a general register's value waits while the recorder uses the register. r10 and r11 always do. */
+    int slot(int register) {
+        return cache() + 8 * register;
+    }
+
+    /** The status flags, as lahf and seto leave them in ax. */
+    int flagsSlot() {
+        return cache() + 128;
+    }
+
+    /** The top of a stack with room for one word. */
+    int stackTop() {
+        return cache() + 192;
+    }
+
+    /** Three slots of 64 bytes. */
+    int vectorSlot(int index) {
+        return cache() + 256 + 64 * index;
+    }
+
+    /** Aligned, with room for an fxsave area. */
+    int scratch() {
+        return cache() + 512;
+    }
+
+    int table() {
+        return cache() + SLOT_BYTES;
+    }
+
+    int lookup() {
+        return table() + TABLE_ENTRIES * TABLE_ENTRY_BYTES;
+    }
+
+    int stubs() {
+        return lookup() + LOOKUP_BYTES;
+    }
+
+    int code() {
+        return stubs() + MAX_STUBS;
+    }
+
+    int end() {
+        return base + BYTES;
+    }
+}

@@ -1,0 +1,181 @@
+package dev.backstep.recorder.translate;
+
+import dev.backstep.linux.Libc;
+import dev.backstep.linux.SharedMemory;
+import dev.backstep.linux.ThreadStatus;
+import dev.backstep.recorder.guest.AddressSpace;
+import dev.backstep.recorder.guest.GuestThread;
+import dev.backstep.recorder.guest.Tracer;
+import dev.backstep.recorder.kernel.Region;
+import dev.backstep.recorder.log.LogBuffers;
+import java.nio.ByteBuffer;
+import java.util.Iterator;
+import java.util.TreeMap;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The recorder's memory in one address space, and which code areas that space maps. */
+final class Residence {
+    private static final int PAGE_BYTES = 4096;
+    private static final int HIGHEST_BASE = 0x7000_0000;
+    private static final int BASE_STEP = 0x1000_0000;
+
+    private static final int READ_WRITE = 3;
+    private static final int PRIVATE_ANONYMOUS_UNRESERVED = 0x2 | 0x20 | 0x4000;
+    private static final int SHM_REMAP = 040000;
+    private static final int SHM_EXEC = 0100000;
+    private static final int MADV_DONTDUMP = 16;
+    private static final int EACCES = 13;
+
+    private final AddressSpace space;
+    /** Stands for the program run, which fork hands down. Code that may change is shared within one. */
+    private final Object lineage;
+
+    private final TreeMap<Long, Area> mapped = new TreeMap<>();
+    private @Nullable CodeCache cache;
+    private int generation;
+    private boolean hasStaleGuesses;
+    private boolean isRefused;
+
+    Residence(AddressSpace space, @Nullable Residence parent) {
+        this.space = space;
+        lineage = parent == null ? new Object() : parent.lineage;
+        if (parent != null) {
+            mapped.putAll(parent.mapped);
+            cache = parent.cache;
+            generation = parent.generation;
+            hasStaleGuesses = parent.hasStaleGuesses;
+        }
+        space.mappings().listen(this::changed);
+    }
+
+    /** The space's cache, which is first mapped into it if need be; or null if that cannot be done. */
+    @Nullable
+    CodeCache cache(Tracer tracer, GuestThread thread, LogBuffers logs, Function<Layout, CodeCache> caches) {
+        for (int base = HIGHEST_BASE; cache == null && !isRefused; base -= BASE_STEP) {
+            Layout layout = new Layout(base);
+            if (base == 0) {
+                isRefused = true;
+            } else if (reserve(tracer, thread, layout)) {
+                cache = caches.apply(layout);
+                generation = cache.generation();
+                if (!fill(tracer, thread, logs, cache)) {
+                    leave(tracer, thread);
+                    isRefused = true;
+                }
+            }
+        }
+        return cache;
+    }
+
+    boolean overlaps(long start, long length) {
+        return cache != null
+                && Long.compareUnsigned(start, cache.layout.end()) < 0
+                && Long.compareUnsigned(length, Math.max(0, cache.layout.base() - start)) > 0;
+    }
+
+    /** Takes the recorder's memory out of the space. */
+    void leave(Tracer tracer, GuestThread thread) {
+        if (cache != null) {
+            tracer.inject(thread, Libc.MUNMAP, cache.layout.base(), Layout.BYTES);
+            cache = null;
+            mapped.clear();
+            hasStaleGuesses = false;
+        }
+    }
+
+    /** Brings the space's private tables up to date, and returns the area at an address, or null if none is executable. */
+    @Nullable
+    Area prepare(CodeCache current, long address) {
+        if (generation != current.generation()) {
+            generation = current.generation();
+            mapped.values().forEach(area -> mark(current, area, false));
+            mapped.clear();
+            hasStaleGuesses = true;
+        }
+        if (hasStaleGuesses) {
+            space.memory().write(current.layout.guesses(), new byte[Layout.GUESS_BYTES]);
+            hasStaleGuesses = false;
+        }
+        var below = mapped.floorEntry(address);
+        if (below != null && below.getValue().contains(address)) {
+            return below.getValue();
+        }
+        Area.Key key = keyAt(address);
+        if (key == null) {
+            return null;
+        }
+        Area area = current.area(key);
+        changed(key.start(), key.end());
+        mapped.put(key.start(), area);
+        mark(current, area, true);
+        return hasStaleGuesses ? prepare(current, address) : area;
+    }
+
+    private void changed(long start, long end) {
+        isRefused &= start > Integer.MAX_VALUE;
+        if (cache == null || start < 0) {
+            return;
+        }
+        Long first = mapped.floorKey(start);
+        Iterator<Area> areas = mapped.subMap(first == null ? start : first, end < 0 ? Long.MAX_VALUE : end)
+                .values()
+                .iterator();
+        while (areas.hasNext()) {
+            Area area = areas.next();
+            if (!area.key.equals(keyAt(area.key.start()))) {
+                areas.remove();
+                mark(cache, area, false);
+                hasStaleGuesses = true;
+            }
+        }
+    }
+
+    private Area.@Nullable Key keyAt(long address) {
+        Region region = address < 0 ? null : space.mappings().regionAt(address);
+        if (region == null || !region.isExecutable()) {
+            return null;
+        }
+        ByteBuffer file = region.content();
+        if (file != null && !region.everWritable()) {
+            return new Area.Key(file, region.start(), region.end(), region.offset());
+        }
+        long page = address & -PAGE_BYTES;
+        return new Area.Key(lineage, page, page + PAGE_BYTES, 0);
+    }
+
+    private void mark(CodeCache current, Area area, boolean isMapped) {
+        space.memory().write(current.layout.mappedAreas() + (long) area.id, new byte[] {(byte) (isMapped ? 1 : 0)});
+    }
+
+    /** The address is only a hint, which the kernel follows if the whole range is free. */
+    private static boolean reserve(Tracer tracer, GuestThread thread, Layout layout) {
+        long address = tracer.inject(
+                thread, Libc.MMAP, layout.base(), Layout.BYTES, READ_WRITE, PRIVATE_ANONYMOUS_UNRESERVED, -1, 0);
+        if (address != layout.base() && !Libc.failed(address)) {
+            tracer.inject(thread, Libc.MUNMAP, address, Layout.BYTES);
+        }
+        return address == layout.base();
+    }
+
+    private static boolean fill(Tracer tracer, GuestThread thread, LogBuffers logs, CodeCache cache) {
+        Layout layout = cache.layout;
+        boolean done = attach(tracer, thread, logs.memory(), layout.logs(), SHM_REMAP)
+                && attach(tracer, thread, cache.memory, layout.cache(), SHM_REMAP | SHM_EXEC);
+        for (int buffer = 0; done && buffer < LogBuffers.COUNT; buffer++) {
+            long guard = layout.logs() + (long) LogBuffers.guardOf(buffer);
+            done = tracer.inject(thread, Libc.MPROTECT, guard, LogBuffers.GUARD_BYTES, 0) == 0;
+        }
+        tracer.inject(thread, Libc.MADVISE, layout.base(), Layout.BYTES, MADV_DONTDUMP);
+        return done;
+    }
+
+    private static boolean attach(Tracer tracer, GuestThread thread, SharedMemory memory, int address, int flags) {
+        long result = tracer.inject(thread, Libc.SHMAT, memory.id(), address, flags);
+        if (result == -EACCES) {
+            memory.giveTo(ThreadStatus.effectiveUser(thread.tid));
+            result = tracer.inject(thread, Libc.SHMAT, memory.id(), address, flags);
+        }
+        return result == address;
+    }
+}

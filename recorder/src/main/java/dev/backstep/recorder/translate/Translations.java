@@ -1,0 +1,85 @@
+package dev.backstep.recorder.translate;
+
+import dev.backstep.recorder.guest.AddressSpace;
+import dev.backstep.recorder.guest.GuestThread;
+import dev.backstep.recorder.guest.Tracer;
+import dev.backstep.recorder.log.Catalogue;
+import dev.backstep.recorder.log.LogBuffers;
+import dev.backstep.recorder.step.Forms;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import org.agrona.collections.LongHashSet;
+import org.jspecify.annotations.Nullable;
+
+/** All translated code, and where it is mapped. It outlives a run, so that the next one finds its code ready. */
+public final class Translations implements AutoCloseable {
+    final Forms forms;
+    final Catalogue catalogue;
+
+    private final Tracer tracer;
+    private final int vectorBytes;
+    private final LogBuffers logs;
+    /** By base address. There is only one, unless a program wants that place for itself. */
+    private final Map<Integer, CodeCache> caches = new HashMap<>();
+
+    private final Map<AddressSpace, Residence> residences = new HashMap<>();
+    private final LongHashSet stopPoints = new LongHashSet();
+
+    public Translations(Tracer tracer, int vectorBytes, Forms forms, Catalogue catalogue, LogBuffers logs) {
+        this.tracer = tracer;
+        this.vectorBytes = vectorBytes;
+        this.forms = forms;
+        this.catalogue = catalogue;
+        this.logs = logs;
+    }
+
+    /** From now on a thread of any process pauses before the instructions at just these addresses. */
+    public void stopAt(Set<Long> addresses) {
+        if (addresses.size() != stopPoints.size() || !stopPoints.containsAll(addresses)) {
+            stopPoints.clear();
+            stopPoints.addAll(addresses);
+            caches.values().forEach(CodeCache::empty);
+        }
+    }
+
+    public boolean isStopPoint(long address) {
+        return stopPoints.contains(address);
+    }
+
+    /** A space was made by fork, and so has our memory where its parent has. */
+    public void forked(AddressSpace child, AddressSpace parent) {
+        residences.put(child, new Residence(child, residences.get(parent)));
+    }
+
+    /** Moves our memory out of the way, if it lies in a range that the program is about to use. */
+    public void vacate(GuestThread thread, long start, long length) {
+        Residence residence = residences.get(thread.process.space);
+        if (residence != null && residence.overlaps(start, length)) {
+            residence.leave(tracer, thread);
+        }
+    }
+
+    public void forget(AddressSpace space) {
+        residences.remove(space);
+    }
+
+    @Override
+    public void close() {
+        caches.values().forEach(CodeCache::close);
+    }
+
+    Residence residence(AddressSpace space) {
+        return residences.computeIfAbsent(space, unused -> new Residence(space, null));
+    }
+
+    @Nullable
+    CodeCache cache(GuestThread thread, Residence residence) {
+        return residence.cache(tracer, thread, logs, this::cacheAt);
+    }
+
+    private CodeCache cacheAt(Layout layout) {
+        return caches.computeIfAbsent(
+                layout.base(), unused -> new CodeCache(layout, vectorBytes, forms, catalogue, stopPoints::contains));
+    }
+}

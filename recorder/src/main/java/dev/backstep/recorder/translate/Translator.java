@@ -1,0 +1,117 @@
+package dev.backstep.recorder.translate;
+
+import dev.backstep.arch.x86.X86Words;
+import dev.backstep.journal.Block;
+import dev.backstep.recorder.guest.GuestThread;
+import dev.backstep.recorder.guest.Pause;
+import dev.backstep.recorder.guest.Tracer;
+import dev.backstep.recorder.log.ChunkLog;
+import dev.backstep.recorder.step.Form;
+import dev.backstep.recorder.step.Stepper;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Runs a thread as generated code, translating as it goes, and has the stepper do what generated code does not. */
+public final class Translator {
+    private final Translations translations;
+    private final Tracer tracer;
+    private final ChunkLog log;
+    private final Stepper stepper;
+    private final Consumer<String> say;
+
+    public Translator(Translations translations, Tracer tracer, ChunkLog log, Stepper stepper, Consumer<String> say) {
+        this.translations = translations;
+        this.tracer = tracer;
+        this.log = log;
+        this.stepper = stepper;
+        this.say = say;
+    }
+
+    /** Runs the thread into the open chunk, until something needs attention. */
+    public Pause run(GuestThread thread) {
+        Residence residence = translations.residence(thread.process.space);
+        boolean indirect = false;
+        boolean vectorsAreStale = false;
+        Pause pause = null;
+        while (pause == null) {
+            CodeCache cache = translations.cache(thread, residence);
+            int entry = cache == null ? 0 : entry(cache, residence, thread, indirect);
+            Excursion.End end = Excursion.End.NEEDS_STEPPER;
+            if (cache == null) {
+                say.accept("a process leaves no room for generated code, or refuses it; it is recorded step by step");
+            } else if (entry != 0) {
+                Excursion excursion = new Excursion(translations, tracer, log, cache, thread);
+                end = excursion.run(entry);
+                pause = excursion.pause();
+                vectorsAreStale = true;
+                if (end != Excursion.End.NEEDS_STEPPER && !isCanonical(thread.pc())) {
+                    undoLastJump(thread);
+                    end = pause == null ? Excursion.End.NEEDS_STEPPER : end;
+                }
+            }
+            indirect = end == Excursion.End.UNLISTED;
+            if (end == Excursion.End.FULL && log.instructions() > 0) {
+                pause = Pause.Plain.FULL;
+            } else if (end == Excursion.End.FULL || end == Excursion.End.NEEDS_STEPPER) {
+                if (vectorsAreStale) {
+                    tracer.registers.readExtended(thread.tid, thread.registers);
+                    vectorsAreStale = false;
+                }
+                pause = step(thread, end == Excursion.End.FULL);
+            }
+        }
+        if (vectorsAreStale) {
+            tracer.registers.readExtended(thread.tid, thread.registers);
+        }
+        return pause;
+    }
+
+    private static int entry(CodeCache cache, Residence residence, GuestThread thread, boolean indirect) {
+        cache.emptyIfFull();
+        Area area = residence.prepare(cache, thread.pc());
+        return area == null ? 0 : cache.enter(thread, area.label(thread.pc()), indirect);
+    }
+
+    private @Nullable Pause step(GuestThread thread, boolean isFull) {
+        if (translations.isStopPoint(thread.pc())) {
+            return Pause.Plain.STOP_POINT;
+        }
+        Pause pause = stepper.step(thread);
+        return pause == null && (isFull || log.isFull()) ? Pause.Plain.FULL : pause;
+    }
+
+    private static boolean isCanonical(long address) {
+        return address << 16 >> 16 == address;
+    }
+
+    /**
+     * The CPU refuses a jump to an address that cannot exist, such as a smashed return address, and faults on the jump
+     * itself. Generated code has already taken it, so it is undone, for the stepper to meet the real fault.
+     */
+    private void undoLastJump(GuestThread thread) {
+        int record = log.start();
+        while (true) {
+            Block block = translations.catalogue.block(log.bytes().getInt(record));
+            List<Form> forms = new ArrayList<>();
+            long next = block.address();
+            for (int id : block.recipes()) {
+                forms.add(translations.forms.get(id));
+                next += translations.forms.get(id).length();
+            }
+            Form last = forms.get(forms.size() - 1);
+            int end = record + BlockWriter.recordBytes(forms);
+            for (int i = 0; i < last.recipe().bulkSteps(); i++) {
+                end += Integer.BYTES + log.bytes().getInt(end);
+            }
+            if (end == log.end()) {
+                thread.registers[X86Words.RIP] = next - last.length();
+                thread.registers[X86Words.RSP] -= last.instruction().getStackPointerIncrement();
+                log.advance(forms.size() == 1 ? record : end, -1);
+                return;
+            }
+            record = end;
+        }
+    }
+}
