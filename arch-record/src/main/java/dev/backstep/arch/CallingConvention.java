@@ -55,6 +55,16 @@ public interface CallingConvention {
         return 0;
     }
 
+    /** Whether C's plain {@code char} is signed. */
+    default boolean isCharSigned() {
+        return true;
+    }
+
+    /** No scalar inside a structure is aligned to more bytes than this. */
+    default int largestAlignment() {
+        return 16;
+    }
+
     ThreadStorage threadStorage();
 
     SyscallRegisters syscallRegisters();

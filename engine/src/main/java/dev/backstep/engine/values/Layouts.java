@@ -1,0 +1,45 @@
+package dev.backstep.engine.values;
+
+import dev.backstep.dwarf.model.Type;
+import dev.backstep.dwarf.model.Type.Kind;
+import dev.backstep.dwarf.model.Types;
+
+/** What debug information leaves unsaid about how a type is laid out. */
+public final class Layouts {
+    private static final int MAX_VISITS = 10_000;
+
+    private Layouts() {}
+
+    /** The natural alignment: that of the most demanding scalar inside. */
+    public static long alignment(Context context, Type type) {
+        return alignment(context, type, 0, new int[1]);
+    }
+
+    private static long alignment(Context context, Type outer, int depth, int[] visits) {
+        if (depth > Types.MAX_DEPTH || ++visits[0] > MAX_VISITS) {
+            throw new ValueException("Type " + outer.name() + " is nested too deeply.");
+        }
+        Type type = outer.strip();
+        int word = context.architecture().pointerBytes();
+        if ((type.kind() == Kind.ARRAY && !type.isVector()) || type.kind() == Kind.COMPLEX) {
+            return alignment(context, type.target(), depth + 1, visits);
+        }
+        if (type.isIncomplete() || type.kind() == Kind.MEMBER_POINTER) {
+            return word;
+        }
+        if (!type.kind().isAggregate()) {
+            long natural = Math.max(1, Long.lowestOneBit(type.size()));
+            return type.isVector()
+                    ? natural
+                    : Math.min(natural, context.architecture().convention().largestAlignment());
+        }
+        long most = 1;
+        for (Type.Member member : type.members()) {
+            most = Math.max(most, alignment(context, member.type(), depth + 1, visits));
+        }
+        for (Type.Base base : type.bases()) {
+            most = Math.max(most, alignment(context, base.type(), depth + 1, visits));
+        }
+        return most;
+    }
+}

@@ -1,0 +1,123 @@
+package dev.backstep.engine.values;
+
+import dev.backstep.dwarf.model.Language;
+import dev.backstep.dwarf.model.Type;
+import dev.backstep.dwarf.model.Type.Kind;
+import dev.backstep.dwarf.model.Types;
+import java.math.BigInteger;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The text of numbers, characters, enumerations and addresses. */
+public final class Scalars {
+    private Scalars() {}
+
+    /** An address, with the symbol that it falls in: {@code 0x401136 <main+4>}. */
+    public static String address(Context context, long address) {
+        return "0x" + Long.toHexString(address) + label(context, address);
+    }
+
+    /** The symbol that an address falls in, after a space; or nothing. */
+    public static String label(Context context, long address) {
+        return context.modules().label(address).map(name -> " <" + name + ">").orElse("");
+    }
+
+    /** A value of any scalar type but a pointer, as its type would have it. */
+    static String natural(Value value) {
+        Type type = value.type().strip();
+        if (type instanceof FlagsType flags) {
+            return flags.text(value.asLong());
+        }
+        return switch (type.kind()) {
+            case FLOAT -> value.context().types().floatFormat(type).text(value.bits());
+            case ENUM -> enumeration(type, value.asInteger());
+            case BOOL -> value.bits().bitLength() > 1 ? value.bits().toString() : Boolean.toString(value.isTrue());
+            default -> {
+                String prefix = Kinds.characterPrefix(value.type());
+                yield prefix == null ? value.asInteger().toString() : character(value, prefix);
+            }
+        };
+    }
+
+    private static String character(Value value, String prefix) {
+        return value.asInteger() + " " + Quoting.character(value.bits().intValue(), (int) value.size(), prefix);
+    }
+
+    /**
+     * A scalar in one of GDB's formats.
+     *
+     * @param padded whether hexadecimal and binary numbers get all their leading zeros, as {@code x} gives them
+     */
+    public static String formatted(Value value, char format, boolean padded) {
+        Context context = value.context();
+        int size = (int) value.size();
+        BigInteger bits = value.bits();
+        if (value.kind() == Kind.FLOAT) {
+            bits = bits.and(Value.mask(context.types().floatFormat(value.type()).bits()));
+        }
+        return switch (format) {
+            case 'x', 'z' -> "0x" + pad(bits.toString(16), padded || format == 'z' ? 2 * size : 0);
+            case 't' -> pad(bits.toString(2), padded ? 8 * size : 0);
+            case 'o' -> bits.signum() == 0 ? "0" : "0" + bits.toString(8);
+            case 'u' -> bits.toString();
+            case 'd' -> Value.decode(context, value.bytes(), true).toString();
+            case 'a' -> address(context, context.wrap(value.asLong()));
+            case 'c' -> {
+                Kind kind = Kinds.isSigned(value.type()) || value.kind() == Kind.FLOAT
+                        ? Kind.SIGNED_CHAR
+                        : Kind.UNSIGNED_CHAR;
+                yield character(Value.of(context, Types.basic(kind, "char", 1), value.asLong()), "");
+            }
+            case 'f' -> {
+                if (value.kind() != Kind.FLOAT && size != Float.BYTES && size != Double.BYTES) {
+                    yield value.asInteger().toString();
+                }
+                Type real = context.types().named(size == Float.BYTES ? "float" : "double");
+                yield natural(value.kind() == Kind.FLOAT ? value : value.as(real));
+            }
+            default -> throw new ValueException("Undefined output format \"" + format + "\".");
+        };
+    }
+
+    private static String pad(String digits, int width) {
+        return "0".repeat(Math.max(0, width - digits.length())) + digits;
+    }
+
+    private static String enumeration(Type type, BigInteger number) {
+        long mask = type.size() >= Long.BYTES ? -1 : (1L << (8 * type.size())) - 1;
+        long left = number.longValue() & mask;
+        for (Type.Enumerator enumerator : type.enumerators()) {
+            if ((enumerator.value() & mask) == left) {
+                return qualifiedName(type, enumerator);
+            }
+        }
+        if (left == 0 || !isFlagEnum(type)) {
+            return number.toString();
+        }
+        List<String> flags = new ArrayList<>();
+        for (Type.Enumerator enumerator : type.enumerators()) {
+            if (enumerator.value() != 0 && (left & enumerator.value()) == enumerator.value()) {
+                flags.add(qualifiedName(type, enumerator));
+                left &= ~enumerator.value();
+            }
+        }
+        if (left != 0) {
+            flags.add("unknown: 0x" + Long.toHexString(left));
+        }
+        return "(" + String.join(" | ", flags) + ")";
+    }
+
+    /** GDB's rule: every enumerator is zero or one bit. */
+    private static boolean isFlagEnum(Type type) {
+        return type.enumerators().stream().allMatch(each -> each.value() >= 0 && Long.bitCount(each.value()) <= 1);
+    }
+
+    static String qualifiedName(Type enumeration, Type.Enumerator enumerator) {
+        String name = enumeration.name();
+        if (enumeration.isScopedEnum() || enumeration.language() == Language.RUST) {
+            return name + "::" + enumerator.name();
+        }
+        int scope = name.lastIndexOf("::");
+        return (scope < 0 ? "" : name.substring(0, scope + 2)) + enumerator.name();
+    }
+}
