@@ -14,8 +14,11 @@ public interface CycleNotes {
 
     void block(Block block);
 
-    /** The log is little-endian from index 0, and valid only during the call. */
-    void chunk(int thread, long start, long instructions, long[] first, long[] last, ByteBuffer log);
+    /** The buffer is valid only during the call. A file that is stored already comes again with its id. */
+    void content(int id, ByteBuffer content);
+
+    /** Its log and registers are valid only during the call. */
+    void chunk(Chunk chunk);
 
     void event(long position, Event event);
 

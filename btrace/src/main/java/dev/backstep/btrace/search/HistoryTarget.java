@@ -1,6 +1,7 @@
 package dev.backstep.btrace.search;
 
 import dev.backstep.arch.Architecture;
+import dev.backstep.btrace.calls.CallStacks;
 import dev.backstep.btrace.flow.History;
 import dev.backstep.btrace.flow.Trace;
 import dev.backstep.engine.target.Direction;
@@ -39,6 +40,7 @@ public abstract class HistoryTarget implements Target {
         return thread;
     });
     private @Nullable ReadyFlag flag;
+    private @Nullable CallStacks stacks;
     private volatile long position;
     private volatile long progress;
     private volatile boolean interrupted;
@@ -73,6 +75,14 @@ public abstract class HistoryTarget implements Target {
     /** A matcher whose own work is long polls this, and gives up with a {@link CancellationException}. */
     protected final boolean isInterrupted() {
         return interrupted;
+    }
+
+    /** The call stacks as control flow gives them, worked out on first use. */
+    public final synchronized CallStacks callStacks() {
+        if (stacks == null) {
+            stacks = new CallStacks(history);
+        }
+        return stacks;
     }
 
     public final History recorded() {

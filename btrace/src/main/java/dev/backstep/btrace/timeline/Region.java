@@ -16,8 +16,12 @@ public record Region(
         long offset,
         String name,
         boolean everWritable) {
-    static final int WRITE = 2;
-    static final int EXECUTE = 4;
+    private static final int WRITE = 2;
+    private static final int EXECUTE = 4;
+
+    public boolean isExecutable() {
+        return (protection & EXECUTE) != 0;
+    }
 
     public boolean contains(long address) {
         return Long.compareUnsigned(address - start, end - start) < 0;

@@ -244,7 +244,7 @@ public final class Timeline {
                 objects.mayChange(region.object());
             }
             Integer owner = spaceOwners.get(space);
-            if (owner != null && (region.protection() & Region.EXECUTE) != 0 && objects.content(region.object()) >= 0) {
+            if (owner != null && region.isExecutable() && objects.content(region.object()) >= 0) {
                 codeMapped(timed.position(), owner);
             }
         }

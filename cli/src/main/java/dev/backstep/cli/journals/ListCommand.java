@@ -2,6 +2,7 @@ package dev.backstep.cli.journals;
 
 import dev.backstep.cli.Console;
 import dev.backstep.cli.ExitCodes;
+import dev.backstep.cli.JournalHome;
 import dev.backstep.cli.Subcommand;
 import dev.backstep.cli.TerminalText;
 import dev.backstep.journal.Journal;
@@ -22,9 +23,9 @@ import picocli.CommandLine.Command;
 public final class ListCommand implements Subcommand {
     @Override
     public int run(Console console) throws IOException {
-        List<Path> folders = JournalHome.journals(console);
+        List<Path> folders = JournalArgument.all(console);
         if (folders.isEmpty()) {
-            console.say("there is no journal in " + JournalHome.of(console));
+            console.say("there is no journal in " + JournalHome.of(console.environment()));
         }
         int width =
                 folders.stream().mapToInt(folder -> name(folder).length()).max().orElse(0);

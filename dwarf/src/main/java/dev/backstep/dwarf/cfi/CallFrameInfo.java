@@ -7,10 +7,12 @@ import dev.backstep.dwarf.elf.ElfFile;
 import dev.backstep.dwarf.elf.Section;
 import dev.backstep.dwarf.elf.Segment;
 import dev.backstep.dwarf.model.AddressRange;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Consumer;
 
 /**
@@ -18,9 +20,16 @@ import java.util.function.Consumer;
  * in .eh_frame_hdr is not trusted. A damaged entry costs only the function that it describes.
  */
 public final class CallFrameInfo {
-    private record Description(CommonEntry common, AddressRange code, ByteReader instructions) {}
+    private record Description(
+            CommonEntry common,
+            AddressRange code,
+            ByteReader instructions,
+            ElfFile file,
+            int augmentationAt,
+            ByteReader section) {}
 
     private final RangeIndex<Description> descriptions = new RangeIndex<>();
+    private final List<AddressRange> signalFrames = new ArrayList<>();
     private final Consumer<String> warnings;
     private boolean warned;
 
@@ -43,6 +52,31 @@ public final class CallFrameInfo {
             }
         }
         return Optional.empty();
+    }
+
+    /** The code that the entry for {@code pc} covers: a function, or one part of it. */
+    public Optional<AddressRange> functionAt(long pc) {
+        return Optional.ofNullable(descriptions.find(pc)).map(Description::code);
+    }
+
+    /** The code that signal handlers return to. */
+    public List<AddressRange> signalFrames() {
+        return List.copyOf(signalFrames);
+    }
+
+    /** Where an exception that passes through {@code pc} enters that function, if it does. */
+    public OptionalLong landingPad(long pc) {
+        Description found = descriptions.find(pc);
+        try {
+            long area = found == null ? 0 : found.common.dataArea(found.section.at(found.augmentationAt));
+            if (found != null && area != 0) {
+                ByteReader in = new ByteReader(".gcc_except_table", found.file.bytesAt(area));
+                return CallSiteTable.landingPad(in, area, found.code.start(), pc, found.common.addressSize());
+            }
+        } catch (DwarfException e) {
+            warn(e);
+        }
+        return OptionalLong.empty();
     }
 
     private void indexExceptionTables(ElfFile file) {
@@ -82,9 +116,15 @@ public final class CallFrameInfo {
                 });
                 long start = common.address(in);
                 AddressRange code = new AddressRange(start, start + common.length(in));
-                in.skip(common.hasAugmentationData ? in.uleb() : 0);
+                long augmentationBytes = common.hasAugmentationData ? in.uleb() : 0;
+                int augmentationAt = in.position();
+                in.skip(augmentationBytes);
                 if (isEh || file.isCode(start)) {
-                    descriptions.add(code.start(), code.end(), new Description(common, code, in));
+                    descriptions.add(
+                            code.start(), code.end(), new Description(common, code, in, file, augmentationAt, section));
+                    if (common.isSignalFrame) {
+                        signalFrames.add(code);
+                    }
                 }
             });
         }

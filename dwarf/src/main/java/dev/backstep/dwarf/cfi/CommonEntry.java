@@ -7,7 +7,7 @@ import dev.backstep.dwarf.expr.ExpressionUnit;
 /** A common information entry (CIE): what the frame descriptions that point to it share. */
 final class CommonEntry implements ExpressionUnit {
     private static final int PC_RELATIVE = 0x10;
-    private static final int OMITTED = 0xff;
+    static final int OMITTED = 0xff;
 
     final long codeAlignment;
     final long dataAlignment;
@@ -19,6 +19,7 @@ final class CommonEntry implements ExpressionUnit {
     private final long sectionAddress;
     private final int addressSize;
     private int pointerEncoding;
+    private int dataAreaEncoding = OMITTED;
 
     /** Reads an entry from just after its id. */
     CommonEntry(ByteReader in, long sectionAddress, int wordSize) {
@@ -47,7 +48,7 @@ final class CommonEntry implements ExpressionUnit {
         for (int i = 1; i < letters.length(); i++) {
             switch (letters.charAt(i)) {
                 case 'R' -> pointerEncoding = data.u8();
-                case 'L' -> data.skip(1);
+                case 'L' -> dataAreaEncoding = data.u8();
                 case 'P' -> number(data, data.u8(), addressSize);
                 default -> {}
             }
@@ -61,6 +62,12 @@ final class CommonEntry implements ExpressionUnit {
 
     long address(ByteReader in) {
         return pointer(in, pointerEncoding, sectionAddress, addressSize);
+    }
+
+    /** The address of a function's language-specific data area, from its augmentation data; 0 if it has none. */
+    long dataArea(ByteReader in) {
+        boolean absent = dataAreaEncoding == OMITTED || number(in.copy(), dataAreaEncoding, addressSize) == 0;
+        return absent ? 0 : pointer(in, dataAreaEncoding, sectionAddress, addressSize);
     }
 
     long length(ByteReader in) {
@@ -77,7 +84,7 @@ final class CommonEntry implements ExpressionUnit {
         return Words.truncate(base + number(in, encoding, addressSize), addressSize);
     }
 
-    private static long number(ByteReader in, int encoding, int addressSize) {
+    static long number(ByteReader in, int encoding, int addressSize) {
         if (encoding == OMITTED) {
             return 0;
         }

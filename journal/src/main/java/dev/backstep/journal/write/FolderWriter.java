@@ -1,6 +1,7 @@
 package dev.backstep.journal.write;
 
 import dev.backstep.journal.Block;
+import dev.backstep.journal.Chunk;
 import dev.backstep.journal.CycleNotes;
 import dev.backstep.journal.Event;
 import dev.backstep.journal.Exit;
@@ -102,7 +103,11 @@ public final class FolderWriter implements JournalWriter {
     @Override
     public synchronized int addContent(ByteBuffer content) {
         check();
-        return catalogue.addContent(content);
+        int id = catalogue.addContent(content);
+        if (notes != null) {
+            notes.content(id, content);
+        }
+        return id;
     }
 
     @Override
@@ -125,13 +130,13 @@ public final class FolderWriter implements JournalWriter {
                 seal();
             }
             if (notes != null) {
-                notes.chunk(
+                notes.chunk(new Chunk(
                         thread,
                         segment.end(),
                         instructions,
                         first,
                         last,
-                        log.slice().order(ByteOrder.LITTLE_ENDIAN));
+                        log.slice().order(ByteOrder.LITTLE_ENDIAN)));
             }
             segment.addChunk(thread, instructions, first, last, bytes);
             if (bytes < LARGE_LOG_BYTES) {

@@ -1,0 +1,152 @@
+package dev.backstep.btrace.calls;
+
+import dev.backstep.btrace.calls.Activation.Kind;
+import dev.backstep.btrace.flow.History;
+import dev.backstep.btrace.flow.LoadedSegment;
+import dev.backstep.btrace.flow.Ordered;
+import dev.backstep.btrace.flow.ReadAhead;
+import dev.backstep.engine.target.Direction;
+import dev.backstep.journal.Event;
+import dev.backstep.journal.TimedEvent;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Every thread's call stack at every position. One pass goes forwards as far as has been asked for, and keeps each
+ * thread's stack after each segment that changed it. Within a segment, stacks come from walking that segment again.
+ */
+public final class CallStacks {
+    private static final int CACHED_SEGMENTS = 3;
+
+    private record After(int segment, Activation stack) {}
+
+    /** An outermost known activation of a thread. */
+    private record Bottom(int thread, long position, int depth) {}
+
+    private final History history;
+    private final CallRules rules;
+    private final CallTracker pass;
+    private final Map<Integer, Activation> firstStacks = new HashMap<>();
+    private final Map<Integer, List<After>> kept = new HashMap<>();
+    /** Where such activations turned out to return to. */
+    private final Map<Bottom, Long> laterReturns = new HashMap<>();
+
+    private final Map<Integer, Map<Integer, StackChanges>> cache = new LinkedHashMap<>(8, 1, true);
+    private int passed;
+
+    public CallStacks(History history) {
+        this.history = history;
+        rules = new CallRules(history.code(), history.timeline());
+        firstStacks.putAll(StackNotes.decode(history.journal().notesAtStart()));
+        pass = new CallTracker(rules, thread -> before(thread, passed), new CallTracker.Listener() {
+            @Override
+            public void born(int thread, Activation stack) {
+                firstStacks.put(thread, stack);
+            }
+
+            @Override
+            public void changed(int thread, long position, Activation before, Activation after, long address) {
+                if (before.parent() == null && after.depth() < before.depth() && address != 0) {
+                    laterReturns.put(new Bottom(thread, before.position(), before.depth()), address);
+                }
+            }
+        });
+    }
+
+    public synchronized Activation at(int thread, long position) {
+        int segment = history.journal().segmentAt(position);
+        StackChanges changes = changes(segment, thread);
+        return changes.stack(changes.indexAt(position));
+    }
+
+    /**
+     * Where each caller goes on, innermost first. Callers from before the recording are included as far as the thread
+     * returns to them later. A 0 stands for an unknown caller: those after it are not the function's own.
+     */
+    public synchronized long[] returnAddresses(int thread, long position) {
+        LongStream.Builder addresses = LongStream.builder();
+        Activation top = at(thread, position);
+        for (; top.parent() != null; top = top.parent()) {
+            addresses.add(top.kind() == Kind.FOREIGN ? 0 : top.returnAddress());
+        }
+        if (top.kind() == Kind.OUTERMOST_KNOWN) {
+            passUpTo(history.journal().segmentCount());
+            int depth = top.depth();
+            for (Long address;
+                    (address = laterReturns.get(new Bottom(thread, top.position(), depth))) != null;
+                    depth--) {
+                addresses.add(address);
+            }
+        }
+        return addresses.build().toArray();
+    }
+
+    public synchronized StackChanges changes(int segment, int thread) {
+        Map<Integer, StackChanges> byThread = cache.get(segment);
+        if (byThread == null) {
+            passUpTo(segment + 1);
+            byThread = walk(segment);
+            if (cache.size() == CACHED_SEGMENTS) {
+                cache.remove(cache.keySet().iterator().next());
+            }
+            cache.put(segment, byThread);
+        }
+        return byThread.computeIfAbsent(thread, unused -> startingFrom(before(thread, segment)));
+    }
+
+    private static StackChanges startingFrom(@Nullable Activation stack) {
+        return new StackChanges(stack != null ? stack : Activation.bottom(Kind.OUTERMOST_KNOWN, 0, -1));
+    }
+
+    private Map<Integer, StackChanges> walk(int segment) {
+        Map<Integer, StackChanges> byThread = new HashMap<>();
+        CallTracker.Listener noting = new CallTracker.Listener() {
+            private @Nullable StackChanges current;
+            private int currentThread;
+
+            @Override
+            public void changed(int thread, long position, Activation before, Activation after, long address) {
+                if (current == null || thread != currentThread) {
+                    current = byThread.computeIfAbsent(thread, unused -> startingFrom(before(thread, segment)));
+                    currentThread = thread;
+                }
+                current.add(position, after);
+            }
+        };
+        new CallTracker(rules, thread -> before(thread, segment), noting).segment(history.segment(segment));
+        return byThread;
+    }
+
+    /** A thread's stack as a segment starts, or its first if it starts later. */
+    private @Nullable Activation before(int thread, int segment) {
+        List<After> own = kept.getOrDefault(thread, List.of());
+        int count = Ordered.countUpTo(own, After::segment, segment - 1L);
+        return count > 0 ? own.get(count - 1).stack() : firstStacks.get(thread);
+    }
+
+    @SuppressWarnings("ReferenceEquality") // Equal activations may differ in their jump sites.
+    private void passUpTo(int segments) {
+        try (ReadAhead<LoadedSegment> traces = history.traces(Direction.FORWARD)) {
+            for (; passed < segments; passed++) {
+                LoadedSegment segment = traces.get(passed);
+                pass.segment(segment);
+                pass.stacks.forEach((thread, stack) -> {
+                    if (stack != before(thread, passed)) {
+                        kept.computeIfAbsent(thread, unused -> new ArrayList<>())
+                                .add(new After(passed, stack));
+                    }
+                });
+                for (TimedEvent timed : segment.segment().events()) {
+                    if (timed.event() instanceof Event.ThreadEnded ended) {
+                        pass.forget(ended.thread());
+                    }
+                }
+            }
+        }
+    }
+}
