@@ -2,6 +2,7 @@ package dev.backstep.cli;
 
 import dev.backstep.cli.journals.InfoCommand;
 import dev.backstep.cli.journals.ListCommand;
+import dev.backstep.cli.record.RecordCommand;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -14,6 +15,7 @@ final class Subcommands {
     static Map<String, Supplier<Subcommand>> byName() {
         Map<String, Supplier<Subcommand>> all = new LinkedHashMap<>();
         // Recording
+        all.put("record", () -> new RecordCommand());
 
         // Debugging
 

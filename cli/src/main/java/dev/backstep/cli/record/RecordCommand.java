@@ -1,0 +1,90 @@
+package dev.backstep.cli.record;
+
+import dev.backstep.cli.CommandFailure;
+import dev.backstep.cli.Console;
+import dev.backstep.cli.ExitCodes;
+import dev.backstep.cli.Subcommand;
+import dev.backstep.linux.Caller;
+import dev.backstep.linux.Launch;
+import dev.backstep.linux.ThreadStatus;
+import dev.backstep.recorder.Recorder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code backstep record}. */
+@Command(
+        header = "Run a program and write a journal.",
+        description = {
+            "The program's input, output and exit code pass through untouched. Death by a signal gives 128 plus its"
+                    + " number; 124 means timed out, 125 that backstep failed, 126 not executable, 127 not found."
+        },
+        footer = {
+            "%nExamples:",
+            "  backstep record -- ./server --port 8080",
+            "  backstep record -o crash --keep on-failure --last 100M --timeout 5m -- make check",
+            "  backstep record --pid 4242 --timeout 10s"
+        })
+public final class RecordCommand implements Subcommand {
+    @Mixin
+    private RecordOptions options = new RecordOptions();
+
+    @Option(
+            names = "--pid",
+            paramLabel = "PID",
+            description = "Attach to a running process. Ctrl-C or --timeout detaches, and leaves it running.")
+    private @Nullable Integer pid;
+
+    @Option(
+            names = {"-q", "--quiet"},
+            description = "Do not say where the journal is.")
+    private boolean quiet;
+
+    @Parameters(paramLabel = "PROGRAM ARGS", description = "The program, and its arguments.")
+    private List<String> command = new ArrayList<>();
+
+    @Override
+    public int run(Console console) {
+        if (command.isEmpty() == (pid == null)) {
+            throw usage(pid == null ? "name a program, as in: backstep record -- ./program" : "--pid takes no program");
+        }
+        RecordedRun run;
+        try (Recorder recorder = new Recorder(options.mode, options.method, console::say)) {
+            run = pid == null
+                    ? RecordedRun.of(
+                            Launch.Program.of(Caller.exactArguments(command)), recorder, options, Map.of(), console)
+                    : attach(pid, recorder, console);
+        }
+        if (!quiet) {
+            run.announce(console);
+        }
+        return run.exitCode();
+    }
+
+    @Override
+    public int failureCode() {
+        return ExitCodes.BACKSTEP_FAILED;
+    }
+
+    @Override
+    public boolean stopsAtFirstOperand() {
+        return true;
+    }
+
+    private RecordedRun attach(int id, Recorder recorder, Console console) {
+        int process = id > 0 ? ThreadStatus.process(id) : 0;
+        if (process == 0) {
+            throw usage("there is no process " + id);
+        }
+        return RecordedRun.of(process, recorder, options, console);
+    }
+
+    private CommandFailure usage(String message) {
+        return new CommandFailure(failureCode(), message);
+    }
+}

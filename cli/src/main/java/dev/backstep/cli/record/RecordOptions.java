@@ -1,0 +1,111 @@
+package dev.backstep.cli.record;
+
+import dev.backstep.cli.Quantities;
+import dev.backstep.journal.Mode;
+import dev.backstep.journal.Retention;
+import dev.backstep.recorder.Recorder;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.TypeConversionException;
+
+/** How to record a run: a picocli mixin. A subcommand may set other defaults before it is parsed. */
+public final class RecordOptions {
+    /** Which runs leave a journal. */
+    public enum Keep {
+        ALWAYS,
+        ON_FAILURE
+    }
+
+    @Option(
+            names = {"-o", "--output"},
+            paramLabel = "DIR",
+            description = "Where the journal goes. It must not exist yet. Default: a new folder in BACKSTEP_HOME.")
+    public @Nullable Path output;
+
+    @Option(
+            names = "--mode",
+            paramLabel = "full|btrace",
+            converter = ModeWord.class,
+            description = "Every change to registers and memory (the default), or control flow only.")
+    public Mode mode = Mode.FULL;
+
+    @Option(
+            names = "--last",
+            paramLabel = "N",
+            converter = Quantities.Count.class,
+            description = "Keep only the latest history, at least N instructions (500k, 100M, 2G).")
+    public long last;
+
+    @Option(
+            names = "--max-size",
+            paramLabel = "SIZE",
+            converter = Quantities.Size.class,
+            description = "Drop the oldest history past this size on disk. Default: 8G.")
+    public long maxSize = Retention.DEFAULT.maxBytes();
+
+    @Option(
+            names = "--keep",
+            paramLabel = "always|on-failure",
+            converter = KeepWord.class,
+            description = "With on-failure, a run that exits 0 leaves nothing behind.")
+    public Keep keep = Keep.ALWAYS;
+
+    @Option(
+            names = "--timeout",
+            paramLabel = "DURATION",
+            converter = Quantities.Time.class,
+            description = "End a hung run (500ms, 30s, 5m) and keep its journal.")
+    public @Nullable Duration timeout;
+
+    @Option(
+            names = "--method",
+            paramLabel = "translate|step",
+            converter = MethodWord.class,
+            description = "Translate the program's code (the default on x86-64), or run one instruction at a time.")
+    public Recorder.Method method = Recorder.Method.TRANSLATE;
+
+    public Retention retention() {
+        return new Retention(last, maxSize, keep == Keep.ON_FAILURE);
+    }
+
+    /** A choice as the command line spells it. */
+    static String word(Enum<?> choice) {
+        return choice.name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+
+    private static <E extends Enum<E>> E choose(String text, E[] choices) {
+        StringBuilder known = new StringBuilder();
+        for (E choice : choices) {
+            if (word(choice).equalsIgnoreCase(text)) {
+                return choice;
+            }
+            known.append(known.isEmpty() ? "" : " or ").append(word(choice));
+        }
+        throw new TypeConversionException("'" + text + "' is not " + known);
+    }
+
+    static final class ModeWord implements ITypeConverter<Mode> {
+        @Override
+        public Mode convert(String text) {
+            return choose(text, Mode.values());
+        }
+    }
+
+    static final class KeepWord implements ITypeConverter<Keep> {
+        @Override
+        public Keep convert(String text) {
+            return choose(text, Keep.values());
+        }
+    }
+
+    static final class MethodWord implements ITypeConverter<Recorder.Method> {
+        @Override
+        public Recorder.Method convert(String text) {
+            return choose(text, Recorder.Method.values());
+        }
+    }
+}

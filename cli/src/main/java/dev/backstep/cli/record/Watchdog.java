@@ -1,0 +1,115 @@
+package dev.backstep.cli.record;
+
+import dev.backstep.arch.syscall.Signals;
+import dev.backstep.journal.Exit;
+import dev.backstep.linux.Caller;
+import dev.backstep.linux.Libc;
+import dev.backstep.linux.SignalInfo;
+import dev.backstep.linux.SignalWatcher;
+import java.time.Duration;
+import java.util.Timer;
+import java.util.TimerTask;
+import java.util.function.Consumer;
+import java.util.function.IntConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Ends one run when its time is up or when backstep is told to stop. backstep stands in for the program, so a signal
+ * goes to the program first; only if that lives on is the recording ended for it.
+ */
+public final class Watchdog implements AutoCloseable {
+    private static final Duration GRACE = Duration.ofSeconds(3);
+    private static final Exit DETACHED = new Exit(Exit.Kind.DETACHED, 0);
+    private static final int GETPGID = 121;
+    private static final int SIGUSR1 = 10;
+
+    private final Timer timer = new Timer("watchdog", true);
+    private final Consumer<Exit> stop;
+    private final @Nullable IntConsumer forward;
+    private final SignalWatcher watcher;
+    private volatile int signal;
+    private boolean closed;
+
+    /**
+     * Both functions are called from other threads.
+     *
+     * @param stop ends the recording, with this as its outcome
+     * @param forward sends the program a signal; null for a process that is not ours, which is left running
+     */
+    public Watchdog(@Nullable Duration timeout, Consumer<Exit> stop, @Nullable IntConsumer forward) {
+        this.stop = stop;
+        this.forward = forward;
+        watcher = new SignalWatcher(
+                this::signalled, Signals.SIGHUP, Signals.SIGINT, Signals.SIGQUIT, SIGUSR1, Signals.SIGTERM);
+        if (timeout != null) {
+            stopAfter(timeout, forward == null ? DETACHED : new Exit(Exit.Kind.TIMEOUT, 0));
+        }
+    }
+
+    /** The last signal that asked backstep to stop, or 0. */
+    public int signal() {
+        return signal;
+    }
+
+    /** The run is over. Signals are still caught until {@link #close}, so that none cuts the journal short. */
+    public synchronized void runEnded() {
+        closed = true;
+        timer.cancel();
+    }
+
+    @Override
+    public void close() {
+        runEnded();
+        watcher.close();
+    }
+
+    private synchronized void signalled(SignalInfo info) {
+        int number = info.number();
+        boolean underNohup =
+                number == Signals.SIGHUP && (Caller.current().ignoredSignals() & SignalInfo.bit(number)) != 0;
+        if (underNohup) {
+            return;
+        }
+        if (number == SIGUSR1) {
+            if (forward != null && !closed) {
+                forward.accept(number);
+            }
+            return;
+        }
+        boolean again = signal != 0;
+        signal = number;
+        if (closed) {
+            return;
+        }
+        if (forward == null) {
+            stop.accept(DETACHED);
+        } else if (info.code() == SignalInfo.FROM_KERNEL && number != Signals.SIGHUP) {
+            // A key on the terminal: what it means is the program's business, which may well go on.
+            if (!programSharesOurGroup()) {
+                forward.accept(number);
+            }
+        } else {
+            // timeout(1) signals both its child and its group, so one request can arrive twice.
+            if (!again) {
+                forward.accept(number);
+            }
+            stopAfter(GRACE, Exit.signal(number));
+        }
+    }
+
+    private void stopAfter(Duration delay, Exit exit) {
+        timer.schedule(
+                new TimerTask() {
+                    @Override
+                    public void run() {
+                        stop.accept(exit);
+                    }
+                },
+                delay.toMillis());
+    }
+
+    private static boolean programSharesOurGroup() {
+        long ours = Libc.call(GETPGID, 0, 0, 0, 0);
+        return ProcessHandle.current().children().anyMatch(child -> Libc.call(GETPGID, child.pid(), 0, 0, 0) == ours);
+    }
+}
