@@ -88,8 +88,15 @@ final class MemoryImage {
             Instruction plain = e.instruction.copy();
             plain.setBroadcast(false);
             int filled = e.instruction.getBroadcast() ? MemorySize.getSize(plain.getMemorySize()) : e.size(0);
-            Arrays.fill(masks, b.select(b.mask(mask, lowBits(filled / size)), b.constant(0xff), b.constant(0)));
-            return;
+            // An element is read if any of the lanes that it fills is active.
+            mask = b.mask(mask, lowBits(filled / size));
+            if (size == bytes) {
+                Arrays.fill(masks, b.select(mask, b.constant(0xff), b.constant(0)));
+                return;
+            }
+            for (int half = filled / size / 2; half >= bytes / size; half /= 2) {
+                mask = b.or(mask, b.shiftRight(mask, half));
+            }
         }
         if (VectorFamilies.isCompacting(e.mnemonic)) {
             int active = b.count(Op.COUNT_ONES, b.mask(mask, lowBits(bytes / size)));
