@@ -86,6 +86,25 @@ public final class CallStacks {
         return addresses.build().toArray();
     }
 
+    /** The lowest {@link Activation#level} that a thread reaches, or 0. */
+    public synchronized int lowestLevel(int thread) {
+        List<Integer> segments = history.segmentsOf(thread);
+        passUpTo(segments.isEmpty() ? 0 : segments.get(0) + 1);
+        Activation bottom = firstStacks.get(thread);
+        while (bottom != null && bottom.parent() != null) {
+            bottom = bottom.parent();
+        }
+        if (bottom == null || bottom.kind() == Kind.FIRST) {
+            return 0;
+        }
+        passUpTo(history.journal().segmentCount());
+        return laterReturns.keySet().stream()
+                .filter(each -> each.thread() == thread)
+                .mapToInt(each -> each.depth() - 1)
+                .min()
+                .orElse(bottom.depth());
+    }
+
     public synchronized StackChanges changes(int segment, int thread) {
         Map<Integer, StackChanges> byThread = cache.get(segment);
         if (byThread == null) {

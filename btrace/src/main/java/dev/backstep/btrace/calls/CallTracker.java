@@ -52,7 +52,9 @@ final class CallTracker {
         int next = 0;
         for (int index = 0; index < chunks.size(); index++) {
             Chunk chunk = chunks.get(index);
-            for (; next < events.size() && events.get(next).position() <= chunk.start(); next++) {
+            // A chunk that only states registers may start a thread, which must come before that thread's first event.
+            long upTo = chunk.instructions() == 0 ? chunk.start() - 1 : chunk.start();
+            for (; next < events.size() && events.get(next).position() <= upTo; next++) {
                 event(events.get(next).position(), events.get(next).event());
             }
             chunk(chunk, segment.trace(), index);
@@ -65,8 +67,8 @@ final class CallTracker {
     void event(long position, Event event) {
         int thread = rules.affectedBy(event);
         Activation before = thread == 0 ? null : known(thread);
-        // A thread that has not run yet gets its stack from its first chunk.
-        if (before != null) {
+        // The exec at position 0 only names the program, which may have been running for long.
+        if (before != null && !(position == 0 && event instanceof Event.Exec)) {
             Activation after = rules.after(before, position, event);
             stacks.put(thread, after);
             listener.changed(thread, position, before, after, 0);

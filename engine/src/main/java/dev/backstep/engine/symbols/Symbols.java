@@ -74,12 +74,22 @@ public final class Symbols {
         List<Mapping> mappings = target.mappings(process);
         Known known = latest.get(process);
         if (known == null || known.mappings != mappings) {
-            Set<LoadedModule> loaded = load(process, mappings);
+            Set<LoadedModule> loaded = load(
+                    target.processes().stream()
+                            .filter(each -> each.number() == process)
+                            .findFirst()
+                            .orElse(null),
+                    mappings);
             ModuleMap map = known != null && loaded.equals(Set.copyOf(known.map.modules())) ? known.map : map(loaded);
             known = new Known(mappings, map);
             latest.put(process, known);
         }
         return known.map;
+    }
+
+    /** The modules of a process as it was at any position. */
+    public ModuleMap modules(ProcessInfo process, List<Mapping> mappings) {
+        return map(load(process, mappings));
     }
 
     private ModuleMap map(Set<LoadedModule> loaded) {
@@ -89,11 +99,7 @@ public final class Symbols {
         return maps.computeIfAbsent(loaded, key -> new ModuleMap(List.copyOf(key), target.architecture()));
     }
 
-    private Set<LoadedModule> load(int process, List<Mapping> mappings) {
-        ProcessInfo info = target.processes().stream()
-                .filter(each -> each.number() == process)
-                .findFirst()
-                .orElse(null);
+    private Set<LoadedModule> load(@Nullable ProcessInfo info, List<Mapping> mappings) {
         Set<LoadedModule> loaded = new LinkedHashSet<>();
         for (Mapping mapping : mappings) {
             MappedFile mapped = mapping.isExecutable() ? mapping.file() : null;

@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class QueueWriter implements AutoCloseable {
     /** Chronicle allows an excerpt a quarter of this. */
-    private static final int BLOCK_BYTES = 16 << 20;
+    private static final int BLOCK_BYTES = 9 << 20;
 
     private static final int INDEX_COUNT = 256;
     private static final int INDEX_SPACING = 4096;
