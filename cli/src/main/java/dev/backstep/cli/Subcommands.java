@@ -2,6 +2,7 @@ package dev.backstep.cli;
 
 import dev.backstep.cli.journals.InfoCommand;
 import dev.backstep.cli.journals.ListCommand;
+import dev.backstep.cli.prompt.ReplayCommand;
 import dev.backstep.cli.record.RecordCommand;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -18,6 +19,7 @@ final class Subcommands {
         all.put("record", () -> new RecordCommand());
 
         // Debugging
+        all.put("replay", () -> new ReplayCommand());
 
         // Describing journals
         all.put("info", () -> new InfoCommand());

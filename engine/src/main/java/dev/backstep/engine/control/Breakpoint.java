@@ -1,0 +1,144 @@
+package dev.backstep.engine.control;
+
+import dev.backstep.engine.expr.Expression;
+import dev.backstep.engine.target.StopCondition;
+import dev.backstep.engine.values.Context;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** What breakpoints on code, watchpoints and catchpoints share: a number, a condition, counts and switches. */
+public abstract sealed class Breakpoint permits CodeBreakpoint, Watchpoint, Catchpoint {
+    final Debugger debugger;
+    private int number;
+    private boolean enabled = true;
+    private boolean temporary;
+    private int thread = StopCondition.ANY;
+    private long hits;
+    private long ignoreCount;
+    private @Nullable String condition;
+    private @Nullable Expression parsedCondition;
+    private @Nullable Function<Context, String> log;
+
+    Breakpoint(Debugger debugger) {
+        this.debugger = debugger;
+    }
+
+    public int number() {
+        return number;
+    }
+
+    /** Where it is bound at the current position. Only breakpoints on code have sites. */
+    public List<Site> sites() {
+        return List.of();
+    }
+
+    public boolean isEnabled() {
+        return enabled;
+    }
+
+    public void setEnabled(boolean enabled) {
+        this.enabled = enabled;
+    }
+
+    public boolean isTemporary() {
+        return temporary;
+    }
+
+    public void setTemporary(boolean temporary) {
+        this.temporary = temporary;
+    }
+
+    /** The only thread that it stops, or {@link StopCondition#ANY}. */
+    public int thread() {
+        return thread;
+    }
+
+    public void setThread(int thread) {
+        this.thread = thread;
+    }
+
+    /** How often it was reached with its condition true, in either direction. */
+    public long hits() {
+        return hits;
+    }
+
+    public long ignoreCount() {
+        return ignoreCount;
+    }
+
+    public void setIgnoreCount(long count) {
+        ignoreCount = Math.max(0, count);
+    }
+
+    public @Nullable String condition() {
+        return condition;
+    }
+
+    /** Throws, and changes nothing, if the condition is malformed or names something unknown. */
+    public void setCondition(@Nullable String text) {
+        parsedCondition = text == null ? null : check(text);
+        condition = text;
+    }
+
+    public boolean isLog() {
+        return log != null;
+    }
+
+    /** Makes it a log point, which reports its message and never stops. */
+    public void setLog(Function<Context, String> message) {
+        log = message;
+    }
+
+    void setNumber(int number) {
+        this.number = number;
+    }
+
+    /** Checks a new condition, and returns it parsed if one parse serves every hit. */
+    @Nullable
+    Expression check(String text) {
+        return Expression.parse(text, debugger.context(), debugger.workspace());
+    }
+
+    abstract void arm(Traps traps);
+
+    /** Applies thread, condition, ignore count and log to a hit, and adds the reason if it is to stop. */
+    final void trigger(int byThread, Reason reason, List<Reason> reasons) {
+        trigger(byThread, () -> parsedCondition, () -> reason, reasons);
+    }
+
+    final void trigger(
+            int byThread, Supplier<@Nullable Expression> test, Supplier<Reason> reason, List<Reason> reasons) {
+        if (thread != StopCondition.ANY && thread != byThread) {
+            return;
+        }
+        try {
+            Expression expression = test.get();
+            if (expression != null && !expression.isTrue(debugger.topContext(byThread))) {
+                return;
+            }
+        } catch (RuntimeException e) {
+            hits++;
+            reasons.add(new Reason.ConditionFailed(this, messageOf(e)));
+            reasons.add(reason.get());
+            return;
+        }
+        hits++;
+        if (ignoreCount > 0) {
+            ignoreCount--;
+        } else if (log == null) {
+            reasons.add(reason.get());
+        } else {
+            try {
+                debugger.log(log.apply(debugger.topContext(byThread)));
+            } catch (RuntimeException e) {
+                debugger.log("<error: " + messageOf(e) + ">\n");
+            }
+        }
+    }
+
+    private static String messageOf(RuntimeException e) {
+        return e.getMessage() == null ? e.toString() : e.getMessage();
+    }
+}

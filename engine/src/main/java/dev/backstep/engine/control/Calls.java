@@ -1,0 +1,158 @@
+package dev.backstep.engine.control;
+
+import static dev.backstep.engine.target.Direction.BACKWARD;
+import static dev.backstep.engine.target.Direction.FORWARD;
+
+import dev.backstep.dwarf.model.AddressRange;
+import dev.backstep.engine.frames.Frame;
+import dev.backstep.engine.frames.FrameId;
+import dev.backstep.engine.frames.Stack;
+import dev.backstep.engine.symbols.LoadedModule;
+import dev.backstep.engine.symbols.ModuleMap;
+import dev.backstep.engine.target.Direction;
+import dev.backstep.engine.target.StopCondition;
+import dev.backstep.engine.target.Target;
+import java.util.List;
+import java.util.Optional;
+
+/** Moves one thread by instructions and by activations: through stubs, over calls and handlers, and out of frames. */
+final class Calls {
+    private final Debugger debugger;
+    private final Target target;
+    private final Travel travel;
+    private final int thread;
+
+    Calls(Debugger debugger, Travel travel) {
+        this.debugger = debugger;
+        this.target = debugger.target();
+        this.travel = travel;
+        this.thread = travel.thread();
+    }
+
+    Spot here() {
+        Stack stack = debugger.unwind(thread);
+        ModuleMap modules = debugger.symbols().modules(travel.process());
+        Frame top = stack.top();
+        FrameId id = top.id();
+        long[] callers = target.callStack(thread);
+        return new Spot(
+                target.position(),
+                top.pc(),
+                callers == null ? id.stackAddress() : -1L - callers.length,
+                modules.functionAt(top.pc())
+                        .map(f -> f.entry())
+                        .orElse(id.physical().function()),
+                stack,
+                modules,
+                new Lines(modules, debugger.symbols().sources()));
+    }
+
+    Spot instruction(Direction direction) {
+        travel.instruction(direction);
+        return here();
+    }
+
+    Spot leaveRange(Direction direction, AddressRange range) {
+        travel.to(direction, new StopCondition.LeavesRange(thread, range.start(), range.end()));
+        return here();
+    }
+
+    /** The condition that an activation is left, as seen from wherever the thread is now. */
+    StopCondition leaving(long height) {
+        long[] callers = target.callStack(thread);
+        return callers == null
+                ? new StopCondition.LeavesFrame(thread, 0, height)
+                : new StopCondition.LeavesFrame(thread, (int) Math.max(0, height + 1 + callers.length), 0);
+    }
+
+    /** The height of the activation that holds a frame of the current stack. */
+    long heightOf(Frame wanted, Spot at) {
+        if (target.callStack(thread) == null) {
+            return wanted.id().stackAddress();
+        }
+        long height = at.height();
+        for (Frame frame : at.stack().frames(wanted.level())) {
+            if (frame.kind() == Frame.Kind.NORMAL || frame.kind() == Frame.Kind.SIGNAL) {
+                height++;
+            }
+        }
+        return height;
+    }
+
+    Spot leave(Direction direction, long height) {
+        travel.to(direction, () -> List.of(leaving(height)), hit -> true);
+        return here();
+    }
+
+    /** Leaves the innermost activation. A signal's trampoline and its handler count as one. */
+    Spot leave(Direction direction, Spot from) {
+        Spot at = from;
+        if (at.isTrampoline()) {
+            while (at.isTrampoline()) {
+                at = instruction(direction);
+            }
+            if (direction == FORWARD) {
+                return at;
+            }
+        }
+        return leave(direction, at.height());
+    }
+
+    /** Goes over whatever the last move from {@code from} entered: a call, or a signal's handler. */
+    Spot over(Direction direction, Spot from, Spot arrived) {
+        Spot at = overHandlers(direction, from, arrived);
+        while (at.isDeeperThan(from)) {
+            at = overHandlers(direction, from, leave(direction, at));
+        }
+        return at;
+    }
+
+    Spot overHandlers(Direction direction, Spot from, Spot arrived) {
+        Spot at = arrived;
+        boolean entered = false;
+        while (direction == FORWARD
+                ? at.beginsHandler(from) || (entered && at.isTrampoline())
+                : at.isTrampoline() && at.function() != from.function()) {
+            at = leave(direction, at);
+            entered = true;
+        }
+        return at;
+    }
+
+    /** Goes forwards through PLT stubs and the loader's lazy binding, to the function that they lead to. */
+    Spot throughStubs(Spot from) {
+        Spot at = from;
+        while (at.isStub()) {
+            Optional<LoadedModule> loader = at.modules().moduleAt(at.pc()).filter(LoadedModule::isLoader);
+            at = loader.isEmpty()
+                    ? overHandlers(FORWARD, at, instruction(FORWARD))
+                    : over(
+                            FORWARD,
+                            at,
+                            leaveRange(
+                                    FORWARD,
+                                    new AddressRange(
+                                            loader.get().start(), loader.get().end())));
+        }
+        return at;
+    }
+
+    /**
+     * Goes backwards through code without lines until steppable code is reached, by undoing a jump or a call. Calls
+     * that such code made are passed over whole, unless {@code intoCallees}.
+     */
+    Spot backToLines(Spot from, boolean intoCallees) {
+        Spot at = from;
+        while (!at.isSteppable()) {
+            long pc = at.pc();
+            AddressRange function = at.modules()
+                    .symbolAt(pc)
+                    .map(symbol -> new AddressRange(symbol.address(), symbol.address() + symbol.size()))
+                    .filter(range -> range.contains(pc))
+                    .orElse(new AddressRange(pc, pc + 1));
+            Spot next = overHandlers(BACKWARD, at, leaveRange(BACKWARD, function));
+            at = intoCallees && next.isSteppable() ? next : over(BACKWARD, at, next);
+        }
+        return at;
+    }
+}

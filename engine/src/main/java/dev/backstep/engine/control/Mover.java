@@ -1,0 +1,147 @@
+package dev.backstep.engine.control;
+
+import static dev.backstep.engine.target.Direction.FORWARD;
+
+import dev.backstep.dwarf.model.AddressRange;
+import dev.backstep.dwarf.model.Type;
+import dev.backstep.engine.frames.Frame;
+import dev.backstep.engine.symbols.LoadedFunction;
+import dev.backstep.engine.target.Direction;
+import dev.backstep.engine.target.StopCondition;
+import dev.backstep.engine.target.Target;
+import dev.backstep.engine.values.ReturnValues;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+
+/** Carries out one {@link Motion}, or one step of a counted one. Throws {@link Halt} if it is cut short. */
+final class Mover {
+    /** For {@link Outcome#hidden}: every inlined call that begins at the stop. */
+    static final int ALL = Integer.MAX_VALUE;
+
+    private final Debugger debugger;
+    private final Target target;
+    private final Travel travel;
+    private final Calls calls;
+    private final Direction direction;
+
+    /** How a motion arrived, and how many of the inlined calls that begin there are not yet entered. */
+    record Outcome(Reason reason, int hidden) {
+        static Outcome arrived(int hidden) {
+            return new Outcome(new Reason.Arrived(), hidden);
+        }
+    }
+
+    Mover(Debugger debugger, Travel travel, Direction direction) {
+        this.debugger = debugger;
+        this.target = debugger.target();
+        this.travel = travel;
+        this.calls = new Calls(debugger, travel);
+        this.direction = direction;
+    }
+
+    Outcome perform(Motion motion, Frame selected, int hidden) {
+        switch (motion.kind()) {
+            case CONTINUE -> travel.to(direction, List::of, hit -> true);
+            case STEP_INSTRUCTION -> instructions(motion.count());
+            case NEXT_INSTRUCTION -> {
+                Spot from = calls.here();
+                calls.over(direction, from, calls.instruction(direction));
+            }
+            case FINISH -> {
+                return finish(selected);
+            }
+            case STEP, NEXT, UNTIL, ADVANCE -> {
+                if (motion.addresses().isEmpty()) {
+                    LineStepper stepper = new LineStepper(debugger, travel, motion.kind() == Motion.Kind.STEP);
+                    return Outcome.arrived(
+                            direction == FORWARD
+                                    ? stepper.forward(hidden, motion.kind() == Motion.Kind.UNTIL)
+                                    : stepper.backward(hidden));
+                }
+                advance(motion.addresses(), selected, motion.kind() == Motion.Kind.UNTIL);
+            }
+        }
+        return Outcome.arrived(ALL);
+    }
+
+    private void instructions(long count) {
+        if (count == 1 || (direction == FORWARD && target.kind() == Target.Kind.LIVE)) {
+            for (long i = 0; i < count; i++) {
+                travel.instruction(direction);
+            }
+            return;
+        }
+        long origin = target.position();
+        travel.probe(() -> travel.to(
+                direction,
+                () -> {
+                    // A count cannot be taken up again after a pause.
+                    if (target.position() != origin) {
+                        target.seek(origin);
+                    }
+                    return List.of(new StopCondition.Instructions(travel.thread(), count));
+                },
+                hit -> true));
+    }
+
+    private Outcome finish(Frame frame) {
+        Spot at = calls.here();
+        long height = calls.heightOf(frame, at);
+        Optional<LoadedFunction> function = frame.function();
+        if (frame.kind() == Frame.Kind.INLINED && function.isPresent()) {
+            finishInlined(function.get(), height, at);
+            return Outcome.arrived(ALL);
+        }
+        if (frame.level() == 0 && at.isTrampoline()) {
+            calls.leave(direction, at);
+            return Outcome.arrived(ALL);
+        }
+        OptionalLong returnAddress = frame.returnAddress();
+        Optional<Type> type = function.map(f -> f.function().type());
+        Spot after = calls.leave(direction, height);
+        // After a longjmp or an exception there is no value.
+        if (direction == FORWARD && type.isPresent() && returnAddress.equals(OptionalLong.of(after.pc()))) {
+            return ReturnValues.of(debugger.topContext(travel.thread()), type.get())
+                    .map(value -> new Outcome(new Reason.Returned(value), ALL))
+                    .orElse(Outcome.arrived(ALL));
+        }
+        return Outcome.arrived(ALL);
+    }
+
+    private void finishInlined(LoadedFunction call, long height, Spot from) {
+        Spot at = from;
+        while (Long.compareUnsigned(at.height(), height) < 0) {
+            at = calls.leave(direction, at);
+        }
+        while (at.height() == height && call.contains(at.pc())) {
+            long pc = at.pc();
+            AddressRange range = call.ranges().stream()
+                    .filter(r -> r.contains(pc))
+                    .findFirst()
+                    .orElseThrow();
+            at = calls.over(direction, at, calls.leaveRange(direction, range));
+        }
+    }
+
+    /** Runs to one of the addresses, with {@code sameFrame} not in a deeper call, or until the frame is left. */
+    private void advance(List<Long> addresses, Frame frame, boolean sameFrame) {
+        long height = calls.heightOf(frame, calls.here());
+        boolean hasCaller = frame.caller().isPresent();
+        travel.to(
+                direction,
+                () -> {
+                    List<StopCondition> goals = new ArrayList<>();
+                    addresses.forEach(
+                            a -> goals.add(new StopCondition.Breakpoint(travel.process(), travel.thread(), a)));
+                    if (hasCaller) {
+                        goals.add(calls.leaving(height));
+                    }
+                    return goals;
+                },
+                hit -> !sameFrame
+                        || hit.condition() instanceof StopCondition.LeavesFrame
+                        || Long.compareUnsigned(calls.here().height(), height) >= 0);
+    }
+}
