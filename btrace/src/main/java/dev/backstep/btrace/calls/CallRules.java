@@ -31,7 +31,7 @@ final class CallRules {
     CallRules(Code code, Timeline timeline) {
         this.code = code;
         this.timeline = timeline;
-        landmarks = new Landmarks(timeline, code.architecture());
+        landmarks = new Landmarks(timeline);
         SyscallTable calls = code.architecture().syscalls();
         sigreturn = calls.number("rt_sigreturn").orElse(Integer.MIN_VALUE);
         oldSigreturn = calls.number("sigreturn").orElse(Integer.MIN_VALUE);

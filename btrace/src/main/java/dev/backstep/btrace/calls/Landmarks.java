@@ -1,7 +1,5 @@
 package dev.backstep.btrace.calls;
 
-import dev.backstep.arch.Architecture;
-import dev.backstep.arch.Disassembler;
 import dev.backstep.btrace.timeline.Region;
 import dev.backstep.btrace.timeline.Timeline;
 import dev.backstep.dwarf.DwarfException;
@@ -12,7 +10,6 @@ import dev.backstep.dwarf.elf.Symbol;
 import dev.backstep.dwarf.elf.SymbolTable;
 import dev.backstep.dwarf.model.AddressRange;
 import dev.backstep.engine.target.MappedFile;
-import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -39,12 +36,11 @@ final class Landmarks {
     private record Loaded(Tables tables, long bias) {}
 
     private final Timeline timeline;
-    private final Architecture architecture;
+
     private final Map<MappedFile, Optional<Tables>> files = new HashMap<>();
 
-    Landmarks(Timeline timeline, Architecture architecture) {
+    Landmarks(Timeline timeline) {
         this.timeline = timeline;
-        this.architecture = architecture;
     }
 
     Place place(int thread, long position, long address) {
@@ -83,21 +79,12 @@ final class Landmarks {
             Loaded file = region.isExecutable() ? fileAt(space, position, region.start()) : null;
             if (file != null && !file.tables().frames().signalFrames().isEmpty()) {
                 long start = file.tables().frames().signalFrames().get(0).start();
-                return file.bias() + start + paddingAt(file.tables().elf().bytesAt(start));
+                // Unwinders look one byte before a return address, so on x86 the range starts just before the aligned
+                // code.
+                return file.bias() + start + (start & 1);
             }
         }
         return 0;
-    }
-
-    /** An unwinder looks one byte before a return address, so a trampoline's entry often starts at a nop before it. */
-    private int paddingAt(ByteBuffer code) {
-        byte[] bytes = new byte[Math.min(code.remaining(), architecture.maxInstructionBytes())];
-        code.get(bytes);
-        if (bytes.length == 0) {
-            return 0;
-        }
-        Disassembler.Line first = architecture.disassembler().decode(bytes, 0);
-        return first.text().startsWith("nop") ? first.length() : 0;
     }
 
     private int space(int thread, long position) {
