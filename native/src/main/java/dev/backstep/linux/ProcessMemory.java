@@ -1,6 +1,7 @@
 package dev.backstep.linux;
 
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 
 /**
  * One address space, whatever the protection of its pages. It stays usable after the thread that it was opened through
@@ -50,6 +51,17 @@ public final class ProcessMemory implements AutoCloseable {
             done += (int) count;
         }
         return true;
+    }
+
+    /** The bytes before the next zero, up to a limit. */
+    public byte[] string(long address, int limit) {
+        byte[] bytes = new byte[limit];
+        read(address, bytes, 0, limit);
+        int length = 0;
+        while (length < limit && bytes[length] != 0) {
+            length++;
+        }
+        return Arrays.copyOf(bytes, length);
     }
 
     /** The word at an address, or 0 if it cannot be read. */

@@ -4,13 +4,8 @@ import com.sun.jna.Memory;
 import com.sun.jna.Platform;
 import com.sun.jna.StringArray;
 import java.io.File;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
@@ -153,13 +148,7 @@ final class Springboard implements AutoCloseable {
     }
 
     long ignoredSignals() {
-        try {
-            String status = Files.readString(Path.of("/proc/" + pid + "/status"), StandardCharsets.ISO_8859_1);
-            int at = status.indexOf("\nSigIgn:\t") + "\nSigIgn:\t".length();
-            return Long.parseUnsignedLong(status.substring(at, status.indexOf('\n', at)), 16);
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+        return ThreadStatus.ignoredSignals(pid);
     }
 
     /** Hands the process over to the caller. */

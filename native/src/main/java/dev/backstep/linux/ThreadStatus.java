@@ -27,6 +27,11 @@ public final class ThreadStatus {
         return Long.parseUnsignedLong(field(tid, "SigBlk")[0], 16);
     }
 
+    /** Whether its process has been sent SIGKILL. */
+    public static boolean isKilled(int tid) {
+        return (Long.parseUnsignedLong(field(tid, "ShdPnd")[0], 16) & SignalInfo.bit(9)) != 0;
+    }
+
     public static int effectiveUser(int tid) {
         String[] users = field(tid, "Uid");
         return Integer.parseInt(users[Math.min(1, users.length - 1)]);

@@ -8,6 +8,7 @@ import dev.backstep.linux.Libc;
 import dev.backstep.linux.Ptrace;
 import dev.backstep.recorder.guest.Tracer;
 import dev.backstep.recorder.process.Attachment;
+import dev.backstep.recorder.process.LeakChecks;
 import dev.backstep.recorder.process.RoundRobin;
 import dev.backstep.recorder.process.Schedule;
 import dev.backstep.recorder.process.StopRequest;
@@ -57,7 +58,7 @@ public final class Recorder implements AutoCloseable {
     /** Runs a program until it ends or is stopped. Processes that outlive it run on unrecorded. */
     public Exit record(Launch.Program program, JournalWriter journal, Schedule schedule) {
         try (Supervisor supervisor = new Supervisor(tools, journal, method == Method.TRANSLATE, say)) {
-            int pid = Launch.start(program, Ptrace.OPTIONS);
+            int pid = Launch.start(LeakChecks.switchOff(program, say), Ptrace.OPTIONS);
             supervisor.adopt(pid, List.of(pid));
             Exit exit = run(supervisor, pid, schedule);
             if (supervisor.rootExit() == null) {

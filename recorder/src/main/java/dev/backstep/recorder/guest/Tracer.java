@@ -14,6 +14,7 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.Iterator;
 import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /** Resumes threads and waits for them. It belongs to the one thread that makes every ptrace call. */
@@ -21,6 +22,12 @@ public final class Tracer {
     /** The register words that hold a system call's arguments. */
     public static final List<Integer> ARGUMENTS =
             List.of(X86Words.RDI, X86Words.RSI, X86Words.RDX, X86Words.R10, X86Words.R8, X86Words.R9);
+
+    /**
+     * The last argument of every call that we inject, by which the program's seccomp filters know it. It is a multiple
+     * of the page size, as mmap wants of an offset.
+     */
+    public static final long PASSWORD = ThreadLocalRandom.current().nextLong(1L << 40, 1L << 50) << 12;
 
     public final Ptrace ptrace = new Ptrace();
     public final RegisterFiles registers;
@@ -107,6 +114,7 @@ public final class Tracer {
         for (int i = 0; i < arguments.length; i++) {
             words[ARGUMENTS.get(i)] = arguments[i];
         }
+        words[X86Words.R9] = PASSWORD;
         long mask = ptrace.signalMask(thread.tid);
         ptrace.setSignalMask(thread.tid, -1);
         registers.writeGeneral(thread.tid, words, -1);

@@ -21,6 +21,8 @@ final class AddressSpace implements Space {
     private @Nullable Listener listener;
     /** What brk last returned, or -1. */
     long programBreak = -1;
+    /** Stores that are in the journal, and that the kernel will make once the last thread is gone. */
+    final Map<Long, byte[]> dueStores = new TreeMap<>();
     /** Whether the journal already says that the kernel may write here at any time. */
     boolean asynchronous;
 

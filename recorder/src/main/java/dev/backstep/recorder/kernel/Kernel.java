@@ -33,7 +33,8 @@ public interface Kernel {
 
     /**
      * A thread is about to end, with its memory still readable. The result, run once it has ended and given another
-     * thread of its space, records the clear-tid and robust-futex stores.
+     * thread of its space, records the clear-tid and robust-futex stores. When a whole process ends, this comes
+     * before its final image, and the results are dropped.
      */
     Consumer<Task> threadEnding(Task task);
 

@@ -97,6 +97,13 @@ final class Snapshots {
                 int wanted = (int) Math.min(GuestMemory.PIECE, range.end() - at);
                 byte[] bytes = GuestMemory.read(task, at, wanted);
                 int whole = bytes.length & -PAGE;
+                for (Map.Entry<Long, byte[]> store :
+                        AddressSpace.of(task).dueStores.entrySet()) {
+                    long index = store.getKey() - at;
+                    if (index >= 0 && index + store.getValue().length <= whole) {
+                        System.arraycopy(store.getValue(), 0, bytes, (int) index, store.getValue().length);
+                    }
+                }
                 if (whole > 0) {
                     journal.finalImage(task.space().number(), at, ByteBuffer.wrap(bytes, 0, whole));
                 }

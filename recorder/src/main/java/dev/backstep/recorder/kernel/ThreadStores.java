@@ -99,6 +99,7 @@ final class ThreadStores {
                 // Another process will see this store, though no thread may be left in this space to read it through.
                 byte[] bytes = memory.intBytes((value & FUTEX_WAITERS) | FUTEX_OWNER_DIED);
                 memory.wrote(task.space(), thread, futex, bytes, journal.position(), Event.Writer.KERNEL);
+                AddressSpace.of(task).dueStores.put(futex, bytes);
             } else {
                 addresses.add(futex);
             }
@@ -107,6 +108,7 @@ final class ThreadStores {
         forget(thread);
         long since = journal.position();
         return survivor -> {
+            AddressSpace.of(survivor).dueStores.clear();
             for (long address : addresses) {
                 Mapping mapping = AddressSpace.of(survivor).at(address);
                 if (mapping != null && (mapping.protection() & Mapping.WRITE) != 0) {

@@ -138,6 +138,7 @@ final class Lifecycle {
                 forget(other);
             }
         }
+        syscalls.endLoan(thread);
         tree.exec(thread);
         warnOfProgram(thread);
         tracer.ptrace.resume(pid, Resume.SYSCALL, 0);
@@ -174,7 +175,10 @@ final class Lifecycle {
             leaving.put(thread, kernel.threadEnding(thread));
         } else if (process.threads.stream().noneMatch(other -> other != thread && isIn(other, Syscalls.Kind.EXEC))
                 && imaged.add(process)) {
-            process.threads.forEach(each -> tree.move(each, State.DYING));
+            for (GuestThread each : process.threads) {
+                tree.move(each, State.DYING);
+                kernel.threadEnding(each);
+            }
             tree.storeImage(thread);
         }
         tree.move(thread, State.DYING);

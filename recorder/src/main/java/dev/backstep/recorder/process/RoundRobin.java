@@ -17,7 +17,7 @@ public final class RoundRobin implements Schedule {
     public Choice choose(Collection<GuestThread> ready, @Nullable Turn last) {
         if (last != null && ready.size() > 1 && last.thread().state == GuestThread.State.READY) {
             left -= last.loggedBytes() + TURN_BYTES;
-            if (left > 0 && last.ending() != Ending.YIELD) {
+            if (left > 0 && last.ending() != Ending.YIELD && last.ending() != Ending.FULL) {
                 return new Choice(last.thread(), left);
             }
         }

@@ -1,10 +1,12 @@
 package dev.backstep.recorder.process;
 
+import dev.backstep.arch.syscall.Signals;
 import dev.backstep.arch.syscall.SyscallTable;
 import dev.backstep.arch.x86.X86Words;
 import dev.backstep.linux.ProcessMemory;
 import dev.backstep.linux.Ptrace.Resume;
 import dev.backstep.linux.SignalInfo;
+import dev.backstep.linux.ThreadStatus;
 import dev.backstep.linux.WaitStatus;
 import dev.backstep.recorder.guest.GuestProcess;
 import dev.backstep.recorder.guest.GuestThread;
@@ -35,6 +37,8 @@ final class Syscalls {
     private static final long RESTART_UNLESS_HANDLED = -514;
     private static final long SIG_IGN = 1;
     private static final int MAP_FIXED = 0x10;
+    private static final int AT_FDCWD = -100;
+    private static final int PATH_MAX = 4096;
     private static final int SYSCALL_BYTES = 2;
 
     /** The calls that need more than the kernel model does for them. */
@@ -57,6 +61,8 @@ final class Syscalls {
         YIELD("sched_yield"),
         /** The kernel aborts a restartable sequence by its address, which generated code does not have. So it fails. */
         RSEQ("rseq"),
+        FILTER("seccomp", "prctl"),
+        KILL("kill", "pidfd_send_signal"),
         PTRACE("ptrace");
 
         @SuppressWarnings("ImmutableEnumChecker") // never changed or handed out
@@ -80,6 +86,7 @@ final class Syscalls {
     private final SyscallTable table;
     private final Map<Integer, Kind> kinds = new HashMap<>();
     private final Map<GuestThread, Call> calls = new HashMap<>();
+    private final Map<GuestThread, Loan> loans = new HashMap<>();
     private final long[] entered = new long[X86Words.COUNT];
 
     Syscalls(
@@ -112,6 +119,17 @@ final class Syscalls {
 
     void forget(GuestThread thread) {
         calls.remove(thread);
+        endLoan(thread);
+    }
+
+    /** Puts back what we borrowed for a thread's call. After an exec, a vfork parent may still be using that memory. */
+    @Nullable
+    Loan endLoan(GuestThread thread) {
+        Loan loan = loans.remove(thread);
+        if (loan != null) {
+            loan.giveBack();
+        }
+        return loan;
     }
 
     /**
@@ -162,7 +180,12 @@ final class Syscalls {
         log.changed(thread.number, registers);
         tree.move(thread, GuestThread.State.READY);
         long result = registers[X86Words.RAX];
+        Loan loan = endLoan(thread);
+        if (loan != null) {
+            registers[Tracer.ARGUMENTS.get(loan.argument())] = call.arguments()[loan.argument()];
+        }
         switch (call.kind()) {
+            case KILL -> noteKilled(call, result);
             case SET_MASK -> Masks.read(tracer, thread);
             case SET_ACTION -> setAction(thread, call, result);
             case SIGNAL_RETURN -> {
@@ -192,10 +215,17 @@ final class Syscalls {
         switch (kind) {
             case SET_MASK -> Masks.reveal(tracer, thread);
             case EXEC -> {
-                if (table.name(number).equals("execveat") || exists(thread, arguments[0])) {
+                boolean relative = table.name(number).equals("execveat");
+                Path file = relative
+                        ? pathOf(thread, (int) arguments[0], arguments[1])
+                        : pathOf(thread, AT_FDCWD, arguments[0]);
+                // Memory is gone once an exec succeeds, so it is stored now; but not for each miss along PATH.
+                if (!Files.notExists(file) || file.toString().contains("\uFFFD")) {
                     tree.storeImage(thread);
+                    lend(thread, number, LeakChecks.switchOff(thread, file, arguments, relative ? 3 : 2, say));
                 }
             }
+            case FILTER -> lend(thread, number, SeccompFilters.widen(thread, table.name(number), arguments));
             case RSEQ -> {
                 entered[X86Words.RSI] = 0; // no length is valid
                 tracer.registers.writeGeneral(thread.tid, entered, number);
@@ -247,15 +277,37 @@ final class Syscalls {
         }
     }
 
-    /** Memory is gone once an exec succeeds, so it is stored before; but not for each miss of a search along PATH. */
-    private static boolean exists(GuestThread thread, long pathAddress) {
-        byte[] bytes = new byte[4096];
-        String text = new String(bytes, 0, thread.read(pathAddress, bytes, 0, bytes.length), StandardCharsets.UTF_8);
-        String path = text.substring(0, Math.max(0, text.indexOf(0)));
+    private void lend(GuestThread thread, int number, @Nullable Loan loan) {
+        if (loan != null) {
+            loans.put(thread, loan);
+            entered[Tracer.ARGUMENTS.get(loan.argument())] = loan.address();
+            tracer.registers.writeGeneral(thread.tid, entered, number);
+        }
+    }
+
+    /** SIGKILL takes a thread out of our stop. Were it given a turn, we could not tell that it had run nothing. */
+    private void noteKilled(Call call, long result) {
+        if (result == 0 && (int) call.arguments()[1] == Signals.SIGKILL) {
+            for (GuestProcess process : tree.processes()) {
+                if (ThreadStatus.isKilled(process.pid)) {
+                    process.threads.forEach(thread -> tree.move(thread, GuestThread.State.DYING));
+                }
+            }
+        }
+    }
+
+    /** Where a path of the thread's leads, as we can follow it. */
+    private static Path pathOf(GuestThread thread, int folder, long address) {
+        String path = new String(thread.process.space.memory().string(address, PATH_MAX), StandardCharsets.UTF_8);
+        String start = path.startsWith("/") ? "root" : folder == AT_FDCWD ? "cwd" : "fd/" + folder;
+        String own = "/proc/" + thread.tid;
+        String full = path.startsWith("/proc/self/")
+                ? own + path.substring("/proc/self".length())
+                : own + "/" + start + "/" + path;
         try {
-            return Files.exists(Path.of("/proc/" + thread.tid + (path.startsWith("/") ? "/root" : "/cwd/") + path));
+            return Path.of(full);
         } catch (InvalidPathException e) {
-            return true;
+            return Path.of(own);
         }
     }
 }

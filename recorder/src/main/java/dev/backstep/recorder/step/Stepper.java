@@ -74,7 +74,7 @@ public final class Stepper implements AutoCloseable {
         for (int attempt = 0; ; attempt++) {
             readVolatile = false;
             byte[] loaded = capturer.loads(form.recipe(), thread.pc(), before, memory);
-            Pause pause = form.isRepeated() ? repeat(thread, form) : once(thread);
+            Pause pause = form.isRepeated() ? repeat(thread, form) : once(thread, form);
             if (pause != null && !hasRun(form, before)) {
                 if (form.instruction().isVsib() && form.instruction().getOp0Kind() == OpKind.MEMORY) {
                     closeAndNote(thread, new Event.UnknownWrites(space(thread), thread.number, false, "a scatter"));
@@ -122,6 +122,20 @@ public final class Stepper implements AutoCloseable {
     private boolean hasRun(Form form, long[] before) {
         return after[X86Words.RIP] != before[X86Words.RIP]
                 || (form.isRepeated() && after[X86Words.RCX] != before[X86Words.RCX]);
+    }
+
+    /** A hypervisor that emulates cpuid may lose the single step, and let the next instruction run as well. */
+    private @Nullable Pause once(GuestThread thread, Form form) {
+        long next = thread.pc() + form.length();
+        Region region = thread.space().regionAt(next);
+        if (form.instruction().getMnemonic() != Mnemonic.CPUID
+                || region == null
+                || region.shared()
+                || !region.isExecutable()) {
+            return once(thread);
+        }
+        tracer.registers.writeGeneral(thread.tid, thread.registers, -1);
+        return runTo(thread, next);
     }
 
     private @Nullable Pause once(GuestThread thread) {
