@@ -1,5 +1,6 @@
 package dev.backstep.cli;
 
+import dev.backstep.cli.export.ExportCommand;
 import dev.backstep.cli.journals.InfoCommand;
 import dev.backstep.cli.journals.ListCommand;
 import dev.backstep.cli.prompt.ReplayCommand;
@@ -30,6 +31,7 @@ final class Subcommands {
         // Failures
 
         // Other tools
+        all.put("export", () -> new ExportCommand());
 
         // The shell
         all.put("completion", () -> new CompletionCommand());

@@ -1,5 +1,6 @@
 package dev.backstep.cli.prompt;
 
+import dev.backstep.cli.flow.HistoryCommands;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -23,6 +24,7 @@ public final class Commands {
         // Data
 
         // Histories
+        all.addAll(HistoryCommands.all());
 
         // Questions
 
