@@ -51,6 +51,7 @@ final class Excursion {
 
     private final List<Template.Save> vectorSaves = new ArrayList<>(0);
     private @Nullable Pause pause;
+    private boolean endedInsideBlock;
 
     Excursion(Translations translations, Tracer tracer, ChunkLog log, CodeCache cache, GuestThread thread) {
         this.translations = translations;
@@ -59,6 +60,11 @@ final class Excursion {
         this.cache = cache;
         this.thread = thread;
         this.words = thread.registers;
+    }
+
+    /** Whether the log's last record is of a block that did not finish. Nothing may follow that in its chunk. */
+    boolean endedInsideBlock() {
+        return endedInsideBlock;
     }
 
     /** What interrupted the thread, if anything did. It is then still in the stop for that. */
@@ -230,6 +236,7 @@ final class Excursion {
     }
 
     private void leaveBefore(Place place) {
+        endedInsideBlock = place.index() > 0;
         int unusedBytes = place.index() == 0 ? BlockWriter.recordBytes(place.forms()) : 0;
         leave(place.pc(), place.forms().size() - place.index(), unusedBytes);
     }

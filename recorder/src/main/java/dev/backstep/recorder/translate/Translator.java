@@ -39,12 +39,14 @@ public final class Translator {
             CodeCache cache = translations.cache(thread, residence);
             int entry = cache == null ? 0 : entry(cache, residence, thread, indirect);
             Excursion.End end = Excursion.End.NEEDS_STEPPER;
+            boolean insideBlock = false;
             if (cache == null) {
                 say.accept("a process leaves no room for generated code, or refuses it; it is recorded step by step");
             } else if (entry != 0) {
                 Excursion excursion = new Excursion(translations, tracer, log, cache, thread);
                 end = excursion.run(entry);
                 pause = excursion.pause();
+                insideBlock = excursion.endedInsideBlock();
                 vectorsAreStale = true;
                 if (end != Excursion.End.NEEDS_STEPPER && !isCanonical(thread.pc())) {
                     undoLastJump(thread);
@@ -58,6 +60,11 @@ public final class Translator {
                 if (vectorsAreStale) {
                     tracer.registers.readExtended(thread.tid, thread.registers);
                     vectorsAreStale = false;
+                }
+                if (insideBlock) {
+                    int room = Math.max(0, log.guard() - log.end());
+                    log.close(thread.registers);
+                    log.open(thread.number, thread.registers, room);
                 }
                 pause = step(thread, end == Excursion.End.FULL);
             }
