@@ -77,6 +77,10 @@ public record FileStatus(
         return (mode & 0170000) == 0020000 && special == (1L << 32 | 5);
     }
 
+    public boolean isDevNull() {
+        return (mode & 0170000) == 0020000 && special == (1L << 32 | 3);
+    }
+
     public boolean isSameVersion(FileStatus other) {
         return id.equals(other.id)
                 && size == other.size

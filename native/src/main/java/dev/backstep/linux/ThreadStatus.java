@@ -32,6 +32,11 @@ public final class ThreadStatus {
         return (Long.parseUnsignedLong(field(tid, "ShdPnd")[0], 16) & SignalInfo.bit(9)) != 0;
     }
 
+    /** The signals that its process has handlers for. */
+    public static long caughtSignals(int tid) {
+        return Long.parseUnsignedLong(field(tid, "SigCgt")[0], 16);
+    }
+
     public static int effectiveUser(int tid) {
         String[] users = field(tid, "Uid");
         return Integer.parseInt(users[Math.min(1, users.length - 1)]);
@@ -42,9 +47,7 @@ public final class ThreadStatus {
         return Integer.parseInt(field(tid, "Tgid")[0]);
     }
 
-    public static boolean hasSeccompFilter(int tid) {
-        return !field(tid, "Seccomp")[0].equals("0");
-    }
+    
 
     /** The ids of a process's threads, in rising order. */
     public static List<Integer> threadsOf(int pid) {

@@ -10,7 +10,7 @@ public final class GuestProcess {
     public final List<GuestThread> threads = new ArrayList<>();
 
     /** Its number in the journal. */
-    public int number;
+    public final int number;
 
     public AddressSpace space;
     /** The number of the thread that last made a call or took a signal, and so is the one to blame if it ends. */

@@ -39,8 +39,7 @@ public final class GuestThread implements Task {
     /** Those of {@link #OUR_SIGNALS} that were sent while it believed them blocked. */
     public final List<SignalInfo> heldBack = new ArrayList<>();
 
-    /** Its number in the journal. */
-    public int number;
+    /** Its number in the journal. */ public final int number;
     /** It changes when the thread execs, unless it was its process's first. */
     public int tid;
 
@@ -49,6 +48,8 @@ public final class GuestThread implements Task {
     public long lastCall = -1;
     /** Which of {@link #OUR_SIGNALS} it believes blocked. */
     public long blockedOfOurs;
+    /** For a live debugger: a return or indirect jump that takes the stack pointer this high is left to the stepper. */
+    public long frameBound = -1;
     /** The signal that its next turn delivers. It stays in that signal's stop until then. */
     public @Nullable SignalInfo pendingSignal;
 

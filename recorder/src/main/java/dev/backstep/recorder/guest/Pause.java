@@ -14,8 +14,7 @@ public sealed interface Pause {
         SUSPENDED,
         /** It is at an address where it was asked to stop. */
         STOP_POINT,
-        /** Its last instruction touched memory that is being watched. */
-        WATCHED
+        /** The stepper's observer asked for it. */ OBSERVED
     }
 
     /** It is in a stop from which this signal can be delivered. */

@@ -19,6 +19,7 @@ final class Descriptors {
 
         private boolean examined;
         private @Nullable FileStatus status;
+        private boolean nullOrZero;
 
         Open(int stream) {
             this.stream = stream;
@@ -54,10 +55,17 @@ final class Descriptors {
             }
             open = open == null ? new Open(NO_STREAM) : open;
             open.examined = true;
+            open.nullOrZero = status.isDevNull() || status.isDevZero();
             open.status = status.isRegular() ? status : null;
             table.put(descriptor, open);
         }
         return open.status;
+    }
+
+    /** Whether {@link #regularFile} found it to be /dev/null or /dev/zero. */
+    boolean isNullOrZero(int descriptor) {
+        Open open = table.get(descriptor);
+        return open != null && open.nullOrZero;
     }
 
     void opened(int descriptor, int stream) {

@@ -83,6 +83,19 @@ final class FileCalls {
         }
     }
 
+    /** See {@link Kernel#isPlainDescriptor}. */
+    boolean isPlain(Task task, int descriptor, boolean writes) {
+        FileStatus file = of(task).regularFile(task, descriptor);
+        if (file == null) {
+            return of(task).isNullOrZero(descriptor);
+        }
+        return !writes || !(looksLikeMemory(file) || objects.changing(file.id()) != null);
+    }
+
+    private static boolean looksLikeMemory(FileStatus file) {
+        return file.size() == 0 && (file.mode() & 0777) == 0600 && file.id().device() >>> 32 == 0;
+    }
+
     void read(Task task, int descriptor, List<Range> buffers) {
         if (of(task).stream(descriptor) == 0) {
             GuestMemory.read(task, buffers, this::input);
@@ -95,10 +108,7 @@ final class FileCalls {
             GuestMemory.read(task, buffers, bytes -> journal.event(new Event.Output(task.thread(), stream, bytes)));
         }
         FileStatus file = of(task).regularFile(task, descriptor);
-        if (file != null
-                && file.size() == 0
-                && (file.mode() & 0777) == 0600
-                && file.id().device() >>> 32 == 0) {
+        if (file != null && looksLikeMemory(file)) {
             wroteMemory(task, descriptor, offset, count);
         }
         fileChanged(task, descriptor, offset, count);

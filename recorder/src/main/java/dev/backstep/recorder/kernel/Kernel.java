@@ -44,6 +44,12 @@ public interface Kernel {
     /** The last thread of a space is about to end or to exec: stores the writable pages that were touched. */
     void finalImage(Task task);
 
+    /** Whether reading or writing a descriptor never waits for another thread, and changes no memory that is mapped. */
+    boolean isPlainDescriptor(Task task, int descriptor, boolean writes);
+
+    /** A debugger has written to the task's memory. */
+    void debuggerWrote(Task task, long address, byte[] bytes);
+
     /** The space is no longer used. */
     void forget(Space space);
 

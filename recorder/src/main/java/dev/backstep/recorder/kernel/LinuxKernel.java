@@ -170,7 +170,16 @@ public final class LinuxKernel implements Kernel {
     }
 
     @Override
-    public void forget(Space space) {
+    public boolean isPlainDescriptor(Task task, int descriptor, boolean writes) {
+        return files.isPlain(task, descriptor, writes);
+    }
+
+    @Override
+    public void debuggerWrote(Task task, long address, byte[] bytes) {
+        memory.forced(AddressSpace.of(task), task.thread(), address, bytes, Event.Writer.DEBUGGER);
+    }
+
+    @Override public void forget(Space space) {
         spaces.remove((AddressSpace) space);
     }
 

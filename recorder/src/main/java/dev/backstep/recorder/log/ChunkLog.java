@@ -13,6 +13,7 @@ public final class ChunkLog {
 
     private final LogBuffers buffers;
     private final JournalWriter journal;
+    private final Runnable innerEvents;
     private final Map<Integer, long[]> unstated = new LinkedHashMap<>();
 
     private int buffer = CLOSED;
@@ -23,7 +24,9 @@ public final class ChunkLog {
     private long instructions;
     private long spentBytes;
 
-    public ChunkLog(LogBuffers buffers, JournalWriter journal) {
+    /** Before a chunk is written, {@code innerEvents} writes the events that lie inside it. */
+    public ChunkLog(LogBuffers buffers, JournalWriter journal, Runnable innerEvents) {
+        this.innerEvents = innerEvents;
         this.buffers = buffers;
         this.journal = journal;
     }
@@ -70,10 +73,7 @@ public final class ChunkLog {
         return instructions;
     }
 
-    /** The journal's position, with the open chunk. */
-    public long position() {
-        return journal.position() + (isOpen() ? instructions : 0);
-    }
+    
 
     /** The size of all closed chunks. It measures slices: unlike the clock, it is the same in every run. */
     public long spentBytes() {
@@ -107,8 +107,7 @@ public final class ChunkLog {
             drop();
             return;
         }
-        stateOthers();
-        int full = buffer;
+        stateOthers(); innerEvents.run(); int full = buffer;
         buffer = CLOSED;
         spentBytes += end - start;
         ByteBuffer log = bytes().slice(start, end - start).order(ByteOrder.LITTLE_ENDIAN);

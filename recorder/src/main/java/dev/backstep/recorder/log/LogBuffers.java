@@ -1,5 +1,6 @@
 package dev.backstep.recorder.log;
 
+import java.nio.ByteOrder;
 import dev.backstep.linux.SharedMemory;
 import java.nio.ByteBuffer;
 import java.util.concurrent.BlockingDeque;
@@ -15,7 +16,11 @@ public final class LogBuffers implements AutoCloseable {
     /** No record that generated code writes is longer, so none reaches over the guard. */
     public static final int GUARD_BYTES = 512 << 10;
 
-    public static final int BYTES = COUNT * (BUFFER_BYTES + GUARD_BYTES);
+    /** After the buffers comes the place where generated code notes the system calls that it makes. */
+    public static final int CALLS_AT = COUNT * (BUFFER_BYTES + GUARD_BYTES);
+
+    public static final int CALL_BYTES = 1 << 20;
+    public static final int BYTES = CALLS_AT + CALL_BYTES;
 
     private final SharedMemory memory = new SharedMemory(BYTES);
     private final BlockingDeque<Integer> free = new LinkedBlockingDeque<>();
@@ -33,6 +38,10 @@ public final class LogBuffers implements AutoCloseable {
 
     public SharedMemory memory() {
         return memory;
+    }
+
+    public ByteBuffer calls() {
+        return bytes().slice(CALLS_AT, CALL_BYTES).order(ByteOrder.LITTLE_ENDIAN);
     }
 
     ByteBuffer bytes() {

@@ -62,6 +62,27 @@ final class Departure {
         reap();
     }
 
+    /** Stops every process, takes our memory out of it, and ends it in the journal. */
+    List<GuestProcess> handOver() {
+        if (!tree.threads(State.SUSPENDED).isEmpty()
+                || tree.processes().stream().anyMatch(process -> process.space.isShared())) {
+            throw new UnsupportedOperationException(
+                    "A process is stopped by job control, or shares its parent's memory: let it run on first.");
+        }
+        tree.processes().forEach(this::halt);
+        for (GuestProcess process : tree.processes()) {
+            GuestThread thread = process.threads.get(0);
+            tree.storeImage(thread);
+            tools.translations.vacate(thread, 0, Integer.MAX_VALUE);
+            // That call took the thread out of its signal's stop. A fault will come again by itself.
+            if (thread.pendingSignal != null && !thread.pendingSignal.isFault()) {
+                tracer.resend(thread, thread.pendingSignal);
+            }
+            thread.pendingSignal = null;
+        }
+        return tree.handOver(DETACHED);
+    }
+
     void kill(Exit exit) {
         for (GuestProcess process : tree.processes()) {
             tree.storeImage(process.threads.get(0));
@@ -81,8 +102,7 @@ final class Departure {
         reap();
     }
 
-    /** Brings each thread of a process to a stop, out of any call that it is in. The kernel restarts such calls. */
-    void halt(GuestProcess process) {
+    /** Brings each thread of a process to a stop, out of any call that it is in. The kernel restarts such calls. */ private void halt(GuestProcess process) {
         Set<GuestThread> asked = new HashSet<>();
         Set<GuestThread> stoppedByJobControl = new HashSet<>();
         while (process.threads.stream()

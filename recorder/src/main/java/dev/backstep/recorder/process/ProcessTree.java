@@ -93,6 +93,32 @@ public final class ProcessTree {
         return process;
     }
 
+    /** Ends the processes in the journal alone: they stay as they are, for another tree's {@link #takeOver}. */
+    List<GuestProcess> handOver(Exit exit) {
+        List<GuestProcess> all = processes();
+        log.stateAll();
+        for (GuestProcess process : all) {
+            process.threads.forEach(thread -> journal.event(new Event.ThreadEnded(thread.number)));
+            journal.event(new Event.ProcessEnded(process.number, process.lastActor, exit));
+            translations.forget(process.space);
+        }
+        processes.clear();
+        threads.clear();
+        byState.values().forEach(Set::clear);
+        return all;
+    }
+
+    void takeOver(List<GuestProcess> all, ProcessTree earlier) {
+        lastThread = earlier.lastThread;
+        lastProcess = earlier.lastProcess;
+        for (GuestProcess process : all) {
+            process.space.describedBy(kernel.newSpace());
+            register(process, 0);
+            process.threads.forEach(this::register);
+            describe(process.threads.get(0));
+        }
+    }
+
     /** Adds the thread, and perhaps process, that a call has made. It is at its first stop. */
     GuestThread spawn(GuestThread parent, int tid, boolean isThread, boolean sharesMemory, Kernel.Call call) {
         GuestProcess process = parent.process;
@@ -164,24 +190,31 @@ public final class ProcessTree {
 
     private GuestProcess addProcess(int pid, int parent, AddressSpace space) {
         GuestProcess process = new GuestProcess(++lastProcess, pid, space);
-        processes.put(pid, process);
-        journal.event(new Event.ProcessStarted(
-                process.number, pid, parent, space.mappings().number()));
+        register(process, parent);
         return process;
+    }
+
+    private void register(GuestProcess process, int parent) {
+        processes.put(process.pid, process);
+        journal.event(new Event.ProcessStarted(process.number, process.pid, parent, process.space.mappings().number()));
     }
 
     private GuestThread addThread(int tid, GuestProcess process) {
         GuestThread thread = new GuestThread(++lastThread, tid, process);
-        threads.put(tid, thread);
-        threads(State.READY).add(thread);
         process.threads.add(thread);
         if (process.lastActor == 0) {
             process.lastActor = thread.number;
         }
-        journal.event(new Event.ThreadStarted(thread.number, tid, process.number));
-        log.changed(thread.number, thread.registers);
+        register(thread);
         tracer.registers.load(thread);
         return thread;
+    }
+
+    private void register(GuestThread thread) {
+        threads.put(thread.tid, thread);
+        threads(State.READY).add(thread);
+        journal.event(new Event.ThreadStarted(thread.number, thread.tid, thread.process()));
+        log.changed(thread.number, thread.registers);
     }
 
     private void describe(GuestThread thread) {

@@ -1,5 +1,11 @@
 package dev.backstep.recorder.process;
 
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import dev.backstep.recorder.log.TappedJournal;
+import dev.backstep.recorder.step.StepObserver;
+import dev.backstep.recorder.translate.QuickCalls;
 import dev.backstep.arch.Architecture;
 import dev.backstep.arch.x86.Amd64;
 import dev.backstep.journal.Event;
@@ -52,7 +58,9 @@ public final class Supervisor implements AutoCloseable {
 
     private final Toolkit tools;
     private final Tracer tracer;
-    private final JournalWriter journal;
+    private final TappedJournal journal;
+    private final Kernel kernel;
+    private final QuickCalls quickCalls;
     private final ChunkLog log;
     private final Stepper stepper;
     private final @Nullable Translator translator;
@@ -62,13 +70,14 @@ public final class Supervisor implements AutoCloseable {
     private final Departure departure;
     private final Consumer<String> say;
 
-    /** Threads that have reported the stop point where they stand. */
-    private final Set<GuestThread> atStopPoint = new HashSet<>();
+    /** For a thread that has reported where it stands, that address. */
+    private final Map<GuestThread, Long> atStopPoint = new HashMap<>();
 
     private @Nullable Turn last;
+    private @Nullable GuestThread running;
 
     /** Each message is said only once. Without {@code translates}, every instruction is single-stepped. */
-    public Supervisor(Toolkit tools, JournalWriter journal, boolean translates, Consumer<String> messages) {
+    public Supervisor(Toolkit tools, JournalWriter writer, boolean translates, Consumer<String> messages) {
         Set<String> said = new HashSet<>();
         say = message -> {
             if (said.add(message)) {
@@ -76,16 +85,17 @@ public final class Supervisor implements AutoCloseable {
             }
         };
         this.tools = tools;
-        this.journal = journal;
+        journal = new TappedJournal(writer);
         tracer = tools.tracer;
         tools.catalogue.fill(journal);
         Architecture architecture = new Amd64(Toolkit.CPU.features());
-        Kernel kernel = new LinuxKernel(architecture, journal, tools.mode, tools.files);
-        log = new ChunkLog(tools.buffers, journal);
+        kernel = new LinuxKernel(architecture, journal, tools.mode, tools.files);
+        quickCalls = new QuickCalls(tools.buffers, architecture.syscalls(), kernel, journal);
+        log = new ChunkLog(tools.buffers, journal, () -> quickCalls.drain(Objects.requireNonNull(running)));
         stepper = new Stepper(tracer, tools.forms, tools.catalogue, log, journal);
         translator = translates ? new Translator(tools.translations, tracer, log, stepper, say) : null;
         tree = new ProcessTree(tools, journal, kernel, log);
-        syscalls = new Syscalls(tools, architecture.syscalls(), kernel, log, stepper, tree, say);
+        syscalls = new Syscalls(tools, architecture.syscalls(), kernel, log, stepper, tree, quickCalls, say);
         signals = new SignalDelivery(tracer, journal, kernel, log, tree);
         lifecycle = new Lifecycle(tracer, kernel, tree, syscalls, say);
         departure = new Departure(tools, tree, lifecycle);
@@ -136,6 +146,7 @@ public final class Supervisor implements AutoCloseable {
             if (log.isOpen()) {
                 // Killed from outside, in the middle of generated code: the journal ends at the last exact state.
                 log.abandon();
+                quickCalls.discard();
                 thread.process.space.markAheadOfJournal();
                 journal.event(new Event.Gap(thread.number, "killed while it ran"));
             }
@@ -143,6 +154,52 @@ public final class Supervisor implements AutoCloseable {
         }
         last = new Turn(thread, ending, log.spentBytes() - before);
         return last;
+    }
+
+    public long position() {
+        return journal.position();
+    }
+
+    /** Passes on each event as it happens, for which every system call has to stop. */
+    public void listen(Consumer<Event> listener) {
+        journal.listen(listener);
+        quickCalls.disable();
+    }
+
+    public void observe(StepObserver observer) {
+        stepper.observe(observer);
+    }
+
+    /** If the thread stands at a stop point, its next turn goes on from there without pausing. */
+    public void pass(GuestThread thread) {
+        atStopPoint.put(thread, thread.pc());
+    }
+
+    /** Sees the last turn's system call or death to its end, unless it is a call that has gone to sleep. */
+    public void settle(BooleanSupplier stop) {
+        while (true) {
+            takeReports();
+            boolean busy = last != null && last.thread().state == State.IN_KERNEL && !areAsleep(List.of(last.thread()));
+            if (!(isHeldUp() || busy) || (stop.getAsBoolean() && tree.threads(State.DYING).isEmpty())) {
+                return;
+            }
+            Libc.call(Libc.SCHED_YIELD, 0, 0, 0, 0);
+        }
+    }
+
+    /** Ends this recording, but keeps its processes traced and stopped, for another's {@link #takeOver}. */
+    public List<GuestProcess> handOver() {
+        return departure.handOver();
+    }
+
+    /** Starts on the processes that an earlier recording has handed over. Their numbers stay. */
+    public void takeOver(List<GuestProcess> processes, Supervisor earlier) {
+        tree.takeOver(processes, earlier.tree);
+    }
+
+    /** A debugger has written to a thread's memory. */
+    public void memoryChanged(GuestThread thread, long address, byte[] bytes) {
+        kernel.debuggerWrote(thread, address, bytes);
     }
 
     /** Writes what is held back, so that the journal has every thread's registers as they now are. */
@@ -186,6 +243,8 @@ public final class Supervisor implements AutoCloseable {
             departure.release(thread.process);
             return Ending.SIGNAL;
         }
+        running = thread;
+        quickCalls.switchTo(thread);
         log.open(thread.number, thread.registers, roomBytes);
         Pause pause = thread.awaitsRestart() ? Pause.Plain.SYSCALL : execute(thread, roomBytes == 0);
         if (pause == Pause.Plain.SYSCALL) {
@@ -203,15 +262,16 @@ public final class Supervisor implements AutoCloseable {
             signals.suspend(thread);
             return Ending.SIGNAL;
         } else if (pause == Pause.Plain.STOP_POINT) {
-            atStopPoint.add(thread);
+            pass(thread);
             return Ending.STOP_POINT;
         }
-        return pause == Pause.Plain.WATCHED ? Ending.WATCHED : roomBytes == 0 ? Ending.STEPPED : Ending.FULL;
+        return pause == Pause.Plain.OBSERVED ? Ending.OBSERVED : roomBytes == 0 ? Ending.STEPPED : Ending.FULL;
     }
 
     /** Returns null after a single step that needs no attention. */
     private @Nullable Pause execute(GuestThread thread, boolean once) {
-        if (atStopPoint.remove(thread) || once) {
+        Long passed = atStopPoint.remove(thread);
+        if (once || (passed != null && passed == thread.pc() && tools.translations.isStopPoint(passed))) {
             Pause pause = stepper.step(thread);
             if (pause != null || once) {
                 return pause;

@@ -1,6 +1,7 @@
 package dev.backstep.recorder.process;
 
 import dev.backstep.arch.syscall.Signals;
+import dev.backstep.recorder.translate.QuickCalls;
 import dev.backstep.arch.syscall.SyscallTable;
 import dev.backstep.arch.x86.X86Words;
 import dev.backstep.linux.ProcessMemory;
@@ -39,6 +40,8 @@ final class Syscalls {
     private static final int MAP_FIXED = 0x10;
     private static final int AT_FDCWD = -100;
     private static final int PATH_MAX = 4096;
+    private static final int PR_SET_SECCOMP = 22;
+    private static final int PR_SET_SYSCALL_USER_DISPATCH = 59;
     private static final int SYSCALL_BYTES = 2;
 
     /** The calls that need more than the kernel model does for them. */
@@ -82,6 +85,7 @@ final class Syscalls {
     private final ChunkLog log;
     private final Stepper stepper;
     private final ProcessTree tree;
+    private final QuickCalls quickCalls;
     private final Consumer<String> say;
     private final SyscallTable table;
     private final Map<Integer, Kind> kinds = new HashMap<>();
@@ -95,8 +99,8 @@ final class Syscalls {
             Kernel kernel,
             ChunkLog log,
             Stepper stepper,
-            ProcessTree tree,
-            Consumer<String> say) {
+            ProcessTree tree, QuickCalls quickCalls, Consumer<String> say) {
+        this.quickCalls = quickCalls;
         this.tracer = tools.tracer;
         this.translations = tools.translations;
         this.table = table;
@@ -141,7 +145,9 @@ final class Syscalls {
         long[] registers = thread.registers;
         boolean restarts = thread.awaitsRestart();
         if (!restarts) {
-            vacate(thread, kindOf(registers[X86Words.RAX]), argumentsOf(thread));
+            vacate(thread, kindOf(registers[X86Words.RAX]), argumentsOf(thread)); } else {
+            // The kernel restarts a call only on its way through signal handling, and a pending stop takes it there.
+            tracer.ptrace.interrupt(thread.tid);
         }
         tracer.registers.storeGeneral(thread);
         WaitStatus status = tracer.run(thread, Resume.SYSCALL, 0);
@@ -210,6 +216,7 @@ final class Syscalls {
         thread.process.lastActor = thread.number;
         long newHandler =
                 kind == Kind.SET_ACTION ? thread.process.space.memory().word(arguments[1]) : 0;
+        quickCalls.stopped(thread, number, arguments);
         Kernel.Call effects = kernel.enter(thread, number, arguments);
         calls.put(thread, new Call(kind, table.name(number), arguments, effects, newHandler));
         switch (kind) {
@@ -225,11 +232,18 @@ final class Syscalls {
                     lend(thread, number, LeakChecks.switchOff(thread, file, arguments, relative ? 3 : 2, say));
                 }
             }
-            case FILTER -> lend(thread, number, SeccompFilters.widen(thread, table.name(number), arguments));
+            case FILTER -> {
+                lend(thread, number, SeccompFilters.widen(thread, table.name(number), arguments));
+                // Any later call might trap, or wait for another thread.
+                if (!table.name(number).equals("prctl") || arguments[0] == PR_SET_SECCOMP || arguments[0] == PR_SET_SYSCALL_USER_DISPATCH) {
+                    quickCalls.disable();
+                }
+            }
             case RSEQ -> {
                 entered[X86Words.RSI] = 0; // no length is valid
                 tracer.registers.writeGeneral(thread.tid, entered, number);
             }
+            
             case PTRACE ->
                 say.accept("the program uses ptrace, which does not work on processes that are being recorded");
             default -> {}

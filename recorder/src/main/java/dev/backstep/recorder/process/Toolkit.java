@@ -17,12 +17,13 @@ public final class Toolkit implements AutoCloseable {
 
     public final Tracer tracer;
     public final Translations translations;
+    public final Forms forms;
 
     final Mode mode;
     final Catalogue catalogue = new Catalogue();
     final LogBuffers buffers = new LogBuffers();
     final FileCache files = new FileCache();
-    final Forms forms;
+    
 
     public Toolkit(Tracer tracer, Mode mode) {
         this.tracer = tracer;

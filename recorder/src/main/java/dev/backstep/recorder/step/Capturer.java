@@ -19,6 +19,11 @@ public final class Capturer {
         int read(long address, byte[] into, int offset, int length);
     }
 
+    /** Hears of the memory that an instruction read and wrote. */
+    public interface Accesses {
+        void accessed(long address, long length, boolean writes);
+    }
+
     public Capturer(ByteOrder order) {
         bigEndian = order == ByteOrder.BIG_ENDIAN;
     }
@@ -44,6 +49,11 @@ public final class Capturer {
 
     /** After it has run: its whole log, given what {@link #loads} returned. */
     public byte[] finish(Recipe recipe, long pc, long[] before, long[] after, byte[] log, Memory memory) {
+        return finish(recipe, pc, before, after, log, memory, StepObserver.NONE);
+    }
+
+    /** The same, and tells of its accesses. */
+    public byte[] finish(Recipe recipe, long pc, long[] before, long[] after, byte[] log, Memory memory, Accesses accesses) {
         List<Step> steps = recipe.steps();
         long[] values = new long[steps.size()];
         ByteArrayOutputStream bulk = new ByteArrayOutputStream(0);
@@ -62,8 +72,8 @@ public final class Capturer {
                 for (int j = 0; j < Integer.BYTES; j++) {
                     bulk.write(count >>> (8 * j));
                 }
-                bulk.write(data, 0, count);
-            }
+                bulk.write(data, 0, count); }
+            report(step, values, accesses);
             values[i] = value(step, values, pc, before, log, at);
             at += step.op().isLogged() ? step.size() : 0;
         }
@@ -73,6 +83,28 @@ public final class Capturer {
         byte[] whole = Arrays.copyOf(log, log.length + bulk.size());
         System.arraycopy(bulk.toByteArray(), 0, whole, log.length, bulk.size());
         return whole;
+    }
+
+    private static void report(Step step, long[] values, Accesses accesses) {
+        switch (step.op()) {
+            case LOAD, STORE -> {
+                int maskStep = step.op() == Op.LOAD ? step.b() : step.c();
+                for (int i = 0; i < step.size(); i++) {
+                    if (maskStep == Step.NONE || (values[maskStep] >>> i & 1) != 0) {
+                        accesses.accessed(values[step.a()] + i, 1, step.op() == Op.STORE);
+                    }
+                }
+            }
+            case COPY, FILL, LOAD_BULK, STORE_BULK -> {
+                if (values[step.c()] != 0) {
+                    if (step.op() == Op.COPY) {
+                        accesses.accessed(values[step.b()], values[step.c()], false);
+                    }
+                    accesses.accessed(values[step.a()], values[step.c()], step.op() != Op.LOAD_BULK);
+                }
+            }
+            default -> {}
+        }
     }
 
     /** Bytes that are masked out may lie on a page that is not there, so they are left alone. */

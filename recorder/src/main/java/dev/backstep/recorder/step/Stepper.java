@@ -45,6 +45,7 @@ public final class Stepper implements AutoCloseable {
     private final long[] after = new long[X86Words.COUNT];
     private @Nullable KernelPages kernelPages;
     private boolean readVolatile;
+    private StepObserver observer = StepObserver.NONE;
 
     public Stepper(Tracer tracer, Forms forms, Catalogue catalogue, ChunkLog log, JournalWriter journal) {
         this.tracer = tracer;
@@ -97,18 +98,21 @@ public final class Stepper implements AutoCloseable {
                 continue;
             }
             hideTrapFlag(thread, form);
-            record(thread, form, after, loaded);
-            return pause;
+            return record(thread, form, after, loaded) && pause == null ? Pause.Plain.OBSERVED : pause;
         }
     }
 
-    /** Logs an instruction that has run and left these registers, and makes them the thread's. */
-    public void record(GuestThread thread, Form form, long[] result, byte[] loaded) {
+    /** Logs an instruction that has run and left these registers, and makes them the thread's. Returns whether the observer wants the turn to end. */ public boolean record(GuestThread thread, Form form, long[] result, byte[] loaded) {
         long[] before = thread.registers;
-        byte[] logged = capturer.finish(form.recipe(), thread.pc(), before, result, loaded, thread::read);
+        byte[] logged = capturer.finish(form.recipe(), thread.pc(), before, result, loaded, thread::read, observer);
         log.append(catalogue.block(thread.pc(), new int[] {form.id()}), logged, before, result);
         System.arraycopy(result, 0, before, 0, before.length);
         thread.lastCall = -1;
+        return observer.stepped(thread, form);
+    }
+
+    public void observe(StepObserver newObserver) {
+        observer = newObserver;
     }
 
     @Override

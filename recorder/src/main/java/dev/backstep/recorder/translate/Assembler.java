@@ -100,6 +100,10 @@ final class Assembler {
         code[at + 3] = (byte) (value >>> 24);
     }
 
+    long longAt(int address) {
+        return Integer.toUnsignedLong(intAt(address)) | (long) intAt(address + Integer.BYTES) << 32;
+    }
+
     void setLong(int address, long value) {
         setInt(address, (int) value);
         setInt(address + Integer.BYTES, (int) (value >>> 32));

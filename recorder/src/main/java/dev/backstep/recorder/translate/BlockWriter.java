@@ -95,10 +95,7 @@ final class BlockWriter {
             for (int site : template.logSites()) {
                 code.setInt(start + site, code.intAt(start + site) + logged);
             }
-            if (template.addressSite() >= 0) {
-                code.setLong(
-                        start + template.addressSite(), pc + form.instruction().getMemoryDisplacement64());
-            }
+            for (int site : template.addressSites()) { code.setLong(start + site, code.longAt(start + site) + pc); }
             logged += form.recipe().loggedBytes();
             pc += form.length();
         }
@@ -120,7 +117,7 @@ final class BlockWriter {
             code.aim(returnSite, code.here());
             code.putLong(next);
         }
-        return flow == Flow.NEXT || flow == Flow.BRANCH;
+        return flow == Flow.NEXT || flow == Flow.BRANCH || flow == Flow.SYSCALL;
     }
 
     void writeJump(Area area, long target) {

@@ -76,6 +76,15 @@ final class CodeCache implements AutoCloseable {
         code.restart(layout.code());
     }
 
+    void scrutinise(Scrutiny scrutiny) {
+        if (templates.scrutinise(scrutiny)) {
+            empty();
+        }
+        if (!scrutiny.watched().isEmpty()) {
+            Probes.fillFilters(bytes, layout, scrutiny);
+        }
+    }
+
     Area area(Area.Key key) {
         return areas.computeIfAbsent(key, unused -> new Area(areas.size(), key));
     }

@@ -37,7 +37,7 @@ final class Draft {
     private Encoder encoder = newEncoder();
     private final IntArrayList logSites = new IntArrayList();
     private final List<Template.Save> saves = new ArrayList<>();
-    private int addressSite;
+    private final IntArrayList addressSites = new IntArrayList();
 
     // Sets of general registers, as bit masks.
     private int allowed;
@@ -53,7 +53,7 @@ final class Draft {
         code.restart(0);
         logSites.clear();
         saves.clear();
-        addressSite = -1;
+        addressSites.clear();
         allowed = ~used & (withoutRex ? WITHOUT_REX : -1);
         spilled = 0;
         free = withoutRex ? 0 : 1 << SCRATCH;
@@ -67,8 +67,7 @@ final class Draft {
         }
         return new Template(
                 Arrays.copyOf(code.buffer(), code.size()),
-                logSites.toIntArray(),
-                addressSite,
+                logSites.toIntArray(), addressSites.toIntArray(),
                 List.copyOf(saves),
                 stores);
     }
@@ -126,10 +125,18 @@ final class Draft {
         return Memory.absolute(layout.slot(register));
     }
 
-    /** Loads the address that the instruction's rip-relative operand has where it is placed. */
-    void loadOperandAddress(int register) {
-        code.moveWide(register, 0);
-        addressSite = code.size() - Long.BYTES;
+    /** Loads the address that lies at an offset from the instruction's own. */
+    void loadAddress(int register, long offset) {
+        code.moveWide(register, offset);
+        addressSites.addInt(code.size() - Long.BYTES);
+    }
+
+    /** Returns the site of a jump that is taken if the direction flag is set. Changes al, rsi and the status flags. */
+    int jumpIfDownwards() {
+        code.moveNarrow(X86Words.RSI, layout.scratch());
+        code.put(0xac); // lodsb
+        code.withConstant(Assembler.COMPARE_CONSTANT, 4, X86Words.RSI, layout.scratch());
+        return code.jumpIf(Assembler.BELOW);
     }
 
     /** Logs a register's low 1, 2, 4 or 8 bytes. */

@@ -77,7 +77,10 @@ final class Excursion {
     End run(int entry) {
         cache.setWord(cache.layout.slot(SCRATCH), words[SCRATCH]);
         cache.setWord(cache.layout.slot(LOG), words[LOG]);
-        words[LOG] = cache.layout.logs() + (long) log.end();
+        cache.setWord(cache.layout.frameBound(), thread.frameBound);
+        cache.setWord(cache.layout.segmentBase(false), words[X86Words.FS_BASE]);
+        cache.setWord(cache.layout.segmentBase(true), words[X86Words.GS_BASE]);
+        words[LOG] = log.instructions() << 32 | (cache.layout.logs() + log.end());
         words[RIP] = entry;
         tracer.registers.writeGeneral(thread.tid, words, -1);
         thread.lastCall = -1;
@@ -122,7 +125,7 @@ final class Excursion {
         }
         undo(Place.of(translations, cache, translation, address), address);
         long pastGuard = info.address() - cache.layout.logs() - log.guard();
-        return pastGuard >= 0 && pastGuard < LogBuffers.GUARD_BYTES ? End.FULL : End.NEEDS_STEPPER;
+        return pastGuard >= 0 && pastGuard < LogBuffers.GUARD_BYTES - 1 ? End.FULL : End.NEEDS_STEPPER;
     }
 
     /** Goes back to just before the instruction under way. */
@@ -201,7 +204,7 @@ final class Excursion {
                     ? null
                     : Place.of(translations, cache, translation, address);
             // Single steps would take ages over a repeated instruction, and show in pushed flags.
-            boolean plants = place != null && place.form().recipe().flow() == Flow.NEXT;
+            boolean plants = place != null && (place.form().recipe().flow() == Flow.NEXT || place.form().recipe().flow() == Flow.SYSCALL);
             byte replaced = place != null && plants ? cache.swapByte(place.end(), Assembler.INT3) : 0;
             WaitStatus status;
             try {
@@ -243,7 +246,7 @@ final class Excursion {
 
     /** A block's head counts all of its instructions, so those that did not run are taken back. */
     private void leave(long pc, int undoneInstructions, int unusedBytes) {
-        log.advance((int) words[LOG] - cache.layout.logs() - unusedBytes, (words[LOG] >>> 32) - undoneInstructions);
+        log.advance((int) words[LOG] - cache.layout.logs() - unusedBytes, (words[LOG] >>> 32) - log.instructions() - undoneInstructions);
         words[SCRATCH] = cache.word(cache.layout.slot(SCRATCH));
         words[LOG] = cache.word(cache.layout.slot(LOG));
         words[X86Words.RIP] = pc;

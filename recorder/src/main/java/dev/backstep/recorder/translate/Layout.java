@@ -13,7 +13,9 @@ record Layout(int base) {
     static final int MAX_AREAS = 1 << 18;
 
     // Offsets in the code cache's shared memory.
-    static final int SLOT_BYTES = 1 << 16;
+    static final int FILTER_BYTES = 1 << 16;
+    static final int FILTERS = 7;
+    static final int SLOT_BYTES = (1 + FILTERS) * FILTER_BYTES;
     static final int TABLE_ENTRIES = 1 << 20;
     static final int TABLE_ENTRY_BYTES = 16;
     static final int LOOKUP_BYTES = 4096;
@@ -36,6 +38,10 @@ record Layout(int base) {
         return mappedAreas() + MAX_AREAS;
     }
 
+    int calls() {
+        return logs() + LogBuffers.CALLS_AT;
+    }
+
     int cache() {
         return logs() + LogBuffers.BYTES;
     }
@@ -48,6 +54,20 @@ record Layout(int base) {
     /** The status flags, as lahf and seto leave them in ax. */
     int flagsSlot() {
         return cache() + 128;
+    }
+
+    int frameBound() {
+        return cache() + 136;
+    }
+
+    /** The running thread's fs or gs base. */
+    int segmentBase(boolean gs) {
+        return cache() + (gs ? 152 : 144);
+    }
+
+    /** The filter of {@link Probes} for accesses of up to {@code 1 << shift} bytes. */
+    int filter(int shift) {
+        return cache() + (1 + shift) * FILTER_BYTES;
     }
 
     /** The top of a stack with room for one word. */

@@ -112,7 +112,7 @@ final class Operands {
         }
         if (instruction.getMemoryBase() == Register.RIP) {
             operandAddress = draft.borrow();
-            draft.loadOperandAddress(operandAddress);
+            draft.loadAddress(operandAddress, instruction.getMemoryDisplacement64());
             instruction.setMemoryBase(Register.RAX + operandAddress);
             instruction.setMemoryDisplacement64(0);
             instruction.setMemoryDisplSize(0);

@@ -76,12 +76,9 @@ final class Strings {
         code.operate(Assembler.LEA, 8, SCRATCH, Memory.indexed(Memory.NONE, RCX, shift, 0));
         int ahead = trapIfWithin(RDI, RSI);
         int behind = trapIfWithin(RSI, RDI);
-        // Which way lodsb moves shows the direction flag.
-        code.moveNarrow(RSI, draft.layout.scratch());
-        code.put(0xac);
-        code.withConstant(Assembler.COMPARE_CONSTANT, 4, RSI, draft.layout.scratch());
-        int upwards = code.jumpIf(Assembler.ABOVE);
-        for (int site : new int[] {tooLong, ahead, behind}) {
+        int downwards = draft.jumpIfDownwards();
+        int upwards = code.jump();
+        for (int site : new int[] {tooLong, ahead, behind, downwards}) {
             code.aim(site, code.here());
         }
         code.put(Assembler.INT3);

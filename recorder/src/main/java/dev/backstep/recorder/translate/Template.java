@@ -9,16 +9,11 @@ import java.util.List;
  * <p>Whatever can fault comes before the first change to the program's state that {@code saves} cannot undo.
  *
  * @param logSites offsets of displacements that count from the instruction's part of the log record
- * @param addressSite the offset of a constant that takes the address of its rip-relative operand, or -1
+ * @param addressSites offsets of 64-bit constants that count from the instruction's address
  * @param stores whether it may write to memory other than the stack
  */
-record Template(byte[] code, int[] logSites, int addressSite, List<Save> saves, boolean stores) {
-    /** Stands for an instruction that is left to the stepper. */
-    static final Template NONE = new Template(new byte[0], new int[0], -2, List.of(), false);
-
-    boolean isNone() {
-        return addressSite == NONE.addressSite;
-    }
+record Template(byte[] code, int[] logSites, int[] addressSites, List<Save> saves, boolean stores) {
+    
 
     /** From offset {@code after} on, the program's value of some register words lies in a slot. */
     record Save(int after, int word, int words, int slot) {}

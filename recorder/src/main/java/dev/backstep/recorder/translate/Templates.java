@@ -1,5 +1,7 @@
 package dev.backstep.recorder.translate;
 
+import com.github.icedland.iced.x86.info.InstructionInfo;
+import java.util.BitSet;
 import static dev.backstep.arch.x86.X86Words.RAX;
 import static dev.backstep.arch.x86.X86Words.RBP;
 import static dev.backstep.arch.x86.X86Words.RDX;
@@ -34,11 +36,25 @@ final class Templates {
     private final InstructionInfoFactory infos = new InstructionInfoFactory();
     private @Nullable Template[] byForm = new Template[1 << 14];
 
+    private final BitSet unsuited = new BitSet();
+    private Scrutiny scrutiny = Scrutiny.NONE;
+
     Templates(Layout layout, int vectorBytes) {
         this.draft = new Draft(layout);
         this.code = draft.code;
         this.vectorBytes = vectorBytes;
         this.results = new Results(draft);
+    }
+
+    /** Returns whether the templates so far have been dropped, because they lack the checks that are now wanted. */
+    boolean scrutinise(Scrutiny wanted) {
+        boolean differs = !wanted.needsSameCode(scrutiny);
+        scrutiny = wanted;
+        if (differs) {
+            Arrays.fill(byForm, null);
+            unsuited.clear();
+        }
+        return differs;
     }
 
     /** Returns null for an instruction that is left to the stepper. */
@@ -48,24 +64,21 @@ final class Templates {
             byForm = Arrays.copyOf(byForm, 2 * form.id());
         }
         Template template = byForm[form.id()];
-        if (template == null) {
-            try {
-                Operands operands = new Operands(
-                        draft, form, infos.getInfo(form.instruction(), InstructionInfoOptions.NO_MEMORY_USAGE));
-                write(form, operands);
-                template = draft.finish(operands.stores);
-            } catch (Draft.Unsuited e) {
-                template = Template.NONE;
-            }
-            byForm[form.id()] = template;
-        }
-        return template.isNone() ? null : template;
-    }
+        if (template == null && !unsuited.get(form.id())) { try {
+ template = write(form);
+ byForm[form.id()] = template;
+ } catch (Draft.Unsuited e) { unsuited.set(form.id()); }
+ } return template; }
 
-    private void write(Form form, Operands operands) {
-        Instruction instruction = form.instruction();
-        draft.restart(operands.used, operands.namesHighByte);
-        if (instruction.getFlowControl() != FlowControl.NEXT) {
+    private Template write(Form form) { Instruction instruction = form.instruction();
+boolean watches = !scrutiny.watched().isEmpty();
+InstructionInfo info = infos.getInfo(instruction, watches ? InstructionInfoOptions.NONE : InstructionInfoOptions.NO_MEMORY_USAGE);
+Operands operands = new Operands(draft, form, info);
+draft.restart(operands.used, operands.namesHighByte);
+if (watches && hasOddAddress(instruction) && operands.memoryOperand >= 0) { throw new Draft.Unsuited(); }
+new Probes(draft, scrutiny).write(form, info);
+if (instruction.getCode() == Code.SYSCALL) { new QuickCallWriter(draft).write(form);
+} else if (instruction.getFlowControl() != FlowControl.NEXT) {
             transfer(form, operands);
         } else if (instruction.isStringInstruction()) {
             new Strings(draft, results).write(form, operands);
@@ -74,9 +87,7 @@ final class Templates {
         } else if (instruction.getMnemonic() != Mnemonic.NOP) {
             operate(form, operands);
             results.log(form, operands);
-            operands.storeBack();
-        }
-    }
+            operands.storeBack(); } return draft.finish(operands.stores); }
 
     private static boolean popsFlags(Instruction instruction) {
         return instruction.getMnemonic() == Mnemonic.POPFQ || instruction.getMnemonic() == Mnemonic.POPF;

@@ -25,6 +25,7 @@ public final class Translations implements AutoCloseable {
 
     private final Map<AddressSpace, Residence> residences = new HashMap<>();
     private final LongHashSet stopPoints = new LongHashSet();
+    private Scrutiny scrutiny = Scrutiny.NONE;
 
     public Translations(Tracer tracer, int vectorBytes, Forms forms, Catalogue catalogue, LogBuffers logs) {
         this.tracer = tracer;
@@ -40,6 +41,14 @@ public final class Translations implements AutoCloseable {
             stopPoints.clear();
             stopPoints.addAll(addresses);
             caches.values().forEach(CodeCache::empty);
+        }
+    }
+
+    /** From now on generated code leaves to the stepper whatever may matter to this. */
+    public void scrutinise(Scrutiny wanted) {
+        if (!wanted.equals(scrutiny)) {
+            scrutiny = wanted;
+            caches.values().forEach(cache -> cache.scrutinise(wanted));
         }
     }
 
@@ -79,7 +88,12 @@ public final class Translations implements AutoCloseable {
     }
 
     private CodeCache cacheAt(Layout layout) {
-        return caches.computeIfAbsent(
-                layout.base(), unused -> new CodeCache(layout, vectorBytes, forms, catalogue, stopPoints::contains));
+        CodeCache cache = caches.get(layout.base());
+        if (cache == null) {
+            cache = new CodeCache(layout, vectorBytes, forms, catalogue, stopPoints::contains);
+            cache.scrutinise(scrutiny);
+            caches.put(layout.base(), cache);
+        }
+        return cache;
     }
 }
