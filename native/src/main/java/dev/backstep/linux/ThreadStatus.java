@@ -47,8 +47,6 @@ public final class ThreadStatus {
         return Integer.parseInt(field(tid, "Tgid")[0]);
     }
 
-    
-
     /** The ids of a process's threads, in rising order. */
     public static List<Integer> threadsOf(int pid) {
         String[] names = new File("/proc/" + pid + "/task").list();

@@ -39,7 +39,8 @@ public final class GuestThread implements Task {
     /** Those of {@link #OUR_SIGNALS} that were sent while it believed them blocked. */
     public final List<SignalInfo> heldBack = new ArrayList<>();
 
-    /** Its number in the journal. */ public final int number;
+    /** Its number in the journal. */
+    public final int number;
     /** It changes when the thread execs, unless it was its process's first. */
     public int tid;
 

@@ -14,7 +14,8 @@ public sealed interface Pause {
         SUSPENDED,
         /** It is at an address where it was asked to stop. */
         STOP_POINT,
-        /** The stepper's observer asked for it. */ OBSERVED
+        /** The stepper's observer asked for it. */
+        OBSERVED
     }
 
     /** It is in a stop from which this signal can be delivered. */

@@ -179,7 +179,8 @@ public final class LinuxKernel implements Kernel {
         memory.forced(AddressSpace.of(task), task.thread(), address, bytes, Event.Writer.DEBUGGER);
     }
 
-    @Override public void forget(Space space) {
+    @Override
+    public void forget(Space space) {
         spaces.remove((AddressSpace) space);
     }
 

@@ -60,7 +60,8 @@ final class LiveMove implements Schedule {
     private GuestThread current;
 
     /** The thread that stopped last goes on first. */
-    LiveMove(Move move, Toolkit tools, Supervisor supervisor, LiveState state, Happenings happenings, GuestThread from) {
+    LiveMove(
+            Move move, Toolkit tools, Supervisor supervisor, LiveState state, Happenings happenings, GuestThread from) {
         this.move = move;
         this.tools = tools;
         this.supervisor = supervisor;
@@ -108,7 +109,9 @@ final class LiveMove implements Schedule {
             if (supervisor.rootExit() != null) {
                 return new StopEvent.HistoryEnded(supervisor.position(), current.number, Direction.FORWARD);
             } else if (turn == null) {
-                int thread = state.has(current.number) ? current.number : state.threads().get(0).number();
+                int thread = state.has(current.number)
+                        ? current.number
+                        : state.threads().get(0).number();
                 return new StopEvent.Interrupted(supervisor.position(), thread);
             }
         }
@@ -151,7 +154,8 @@ final class LiveMove implements Schedule {
 
     /** Whether the thread can run freely, because it will come to a stop point before it can leave the range. */
     private boolean isFencedIn(GuestThread thread, StopCondition.LeavesRange range) {
-        if (conditions.stepsOf(thread.number) < STEPS_BEFORE_FENCING || range.end() - range.start() > MAX_FENCED_BYTES) {
+        if (conditions.stepsOf(thread.number) < STEPS_BEFORE_FENCING
+                || range.end() - range.start() > MAX_FENCED_BYTES) {
             return false;
         }
         Set<Long> inside = fences.get(range);

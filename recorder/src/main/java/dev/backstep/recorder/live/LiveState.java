@@ -28,7 +28,7 @@ final class LiveState {
     private final Map<Integer, ProcessInfo> programs = new HashMap<>();
     private final Map<Integer, Integer> pids = new HashMap<>();
     private final Map<Integer, Shown> shown = new HashMap<>();
-    private final Map<ByteBuffer, MappedFile> files = new IdentityHashMap<>();
+    private final IdentityHashMap<ByteBuffer, MappedFile> files = new IdentityHashMap<>();
 
     private record Shown(List<Region> regions, List<Mapping> mappings) {}
 
@@ -60,7 +60,11 @@ final class LiveState {
                 programs.put(
                         started.process(),
                         new ProcessInfo(
-                                started.process(), started.pid(), parent.executable(), parent.command(), parent.auxv()));
+                                started.process(),
+                                started.pid(),
+                                parent.executable(),
+                                parent.command(),
+                                parent.auxv()));
             }
         } else if (event instanceof Event.Exec exec) {
             List<String> command = exec.command().stream().map(LiveState::text).toList();
@@ -150,12 +154,14 @@ final class LiveState {
         List<Mapping> mappings = new ArrayList<>();
         for (Region region : regions) {
             ByteBuffer content = region.content();
-            MappedFile file =
-                    content == null ? null : files.computeIfAbsent(content, bytes -> new LiveFile(region.name(), bytes));
-            mappings.add(
-                    new Mapping(region.start(), region.end(), region.protection(), region.name(), file, region.offset()));
+            MappedFile file = content == null
+                    ? null
+                    : files.computeIfAbsent(content, bytes -> new LiveFile(region.name(), bytes));
+            mappings.add(new Mapping(
+                    region.start(), region.end(), region.protection(), region.name(), file, region.offset()));
         }
-        Shown now = new Shown(regions, was != null && was.mappings().equals(mappings) ? was.mappings() : List.copyOf(mappings));
+        Shown now = new Shown(
+                regions, was != null && was.mappings().equals(mappings) ? was.mappings() : List.copyOf(mappings));
         shown.put(number, now);
         return now.mappings();
     }

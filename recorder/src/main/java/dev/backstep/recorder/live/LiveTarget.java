@@ -1,6 +1,5 @@
 package dev.backstep.recorder.live;
 
-import dev.backstep.recorder.Recorder;
 import dev.backstep.arch.Architecture;
 import dev.backstep.arch.x86.Amd64;
 import dev.backstep.engine.target.Bytes;
@@ -18,16 +17,15 @@ import dev.backstep.journal.Exit;
 import dev.backstep.journal.JournalWriter;
 import dev.backstep.journal.Mode;
 import dev.backstep.linux.Launch;
+import dev.backstep.recorder.Recorder;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -168,7 +166,8 @@ public final class LiveTarget implements Target {
         if (move.direction() == Direction.BACKWARD) {
             throw new UnsupportedOperationException("There is no history to go back in: type \"record\" to start one.");
         }
-        if (program.mode() == Mode.BTRACE && move.conditions().stream().anyMatch(StopCondition.Watch.class::isInstance)) {
+        if (program.mode() == Mode.BTRACE
+                && move.conditions().stream().anyMatch(StopCondition.Watch.class::isInstance)) {
             throw new UnsupportedOperationException("A branch trace holds no data to watch: use \"record full\".");
         }
         program.prepare();

@@ -73,8 +73,6 @@ public final class ChunkLog {
         return instructions;
     }
 
-    
-
     /** The size of all closed chunks. It measures slices: unlike the clock, it is the same in every run. */
     public long spentBytes() {
         return spentBytes;
@@ -107,7 +105,9 @@ public final class ChunkLog {
             drop();
             return;
         }
-        stateOthers(); innerEvents.run(); int full = buffer;
+        stateOthers();
+        innerEvents.run();
+        int full = buffer;
         buffer = CLOSED;
         spentBytes += end - start;
         ByteBuffer log = bytes().slice(start, end - start).order(ByteOrder.LITTLE_ENDIAN);

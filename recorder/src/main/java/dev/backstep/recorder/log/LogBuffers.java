@@ -1,8 +1,8 @@
 package dev.backstep.recorder.log;
 
-import java.nio.ByteOrder;
 import dev.backstep.linux.SharedMemory;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.concurrent.BlockingDeque;
 import java.util.concurrent.LinkedBlockingDeque;
 

@@ -102,7 +102,8 @@ final class Departure {
         reap();
     }
 
-    /** Brings each thread of a process to a stop, out of any call that it is in. The kernel restarts such calls. */ private void halt(GuestProcess process) {
+    /** Brings each thread of a process to a stop, out of any call that it is in. The kernel restarts such calls. */
+    private void halt(GuestProcess process) {
         Set<GuestThread> asked = new HashSet<>();
         Set<GuestThread> stoppedByJobControl = new HashSet<>();
         while (process.threads.stream()

@@ -196,7 +196,8 @@ public final class ProcessTree {
 
     private void register(GuestProcess process, int parent) {
         processes.put(process.pid, process);
-        journal.event(new Event.ProcessStarted(process.number, process.pid, parent, process.space.mappings().number()));
+        journal.event(new Event.ProcessStarted(
+                process.number, process.pid, parent, process.space.mappings().number()));
     }
 
     private GuestThread addThread(int tid, GuestProcess process) {

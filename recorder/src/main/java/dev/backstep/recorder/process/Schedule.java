@@ -18,7 +18,8 @@ public interface Schedule {
         SIGNAL,
         /** Before the instruction at a stop point. The thread's next turn starts by running it. */
         STOP_POINT,
-        /** After an instruction that the stepper's observer took an interest in. */ OBSERVED,
+        /** After an instruction that the stepper's observer took an interest in. */
+        OBSERVED,
         /** After the single instruction that was asked for. */
         STEPPED
     }

@@ -1,11 +1,5 @@
 package dev.backstep.recorder.process;
 
-import java.util.HashMap;
-import java.util.Map;
-import java.util.Objects;
-import dev.backstep.recorder.log.TappedJournal;
-import dev.backstep.recorder.step.StepObserver;
-import dev.backstep.recorder.translate.QuickCalls;
 import dev.backstep.arch.Architecture;
 import dev.backstep.arch.x86.Amd64;
 import dev.backstep.journal.Event;
@@ -24,16 +18,22 @@ import dev.backstep.recorder.guest.Tracer;
 import dev.backstep.recorder.kernel.Kernel;
 import dev.backstep.recorder.kernel.LinuxKernel;
 import dev.backstep.recorder.log.ChunkLog;
+import dev.backstep.recorder.log.TappedJournal;
 import dev.backstep.recorder.process.Schedule.Choice;
 import dev.backstep.recorder.process.Schedule.Ending;
 import dev.backstep.recorder.process.Schedule.Turn;
+import dev.backstep.recorder.step.StepObserver;
 import dev.backstep.recorder.step.Stepper;
+import dev.backstep.recorder.translate.QuickCalls;
 import dev.backstep.recorder.translate.Translator;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
@@ -180,7 +180,8 @@ public final class Supervisor implements AutoCloseable {
         while (true) {
             takeReports();
             boolean busy = last != null && last.thread().state == State.IN_KERNEL && !areAsleep(List.of(last.thread()));
-            if (!(isHeldUp() || busy) || (stop.getAsBoolean() && tree.threads(State.DYING).isEmpty())) {
+            if (!(isHeldUp() || busy)
+                    || (stop.getAsBoolean() && tree.threads(State.DYING).isEmpty())) {
                 return;
             }
             Libc.call(Libc.SCHED_YIELD, 0, 0, 0, 0);

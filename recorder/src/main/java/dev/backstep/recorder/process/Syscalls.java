@@ -1,7 +1,6 @@
 package dev.backstep.recorder.process;
 
 import dev.backstep.arch.syscall.Signals;
-import dev.backstep.recorder.translate.QuickCalls;
 import dev.backstep.arch.syscall.SyscallTable;
 import dev.backstep.arch.x86.X86Words;
 import dev.backstep.linux.ProcessMemory;
@@ -17,6 +16,7 @@ import dev.backstep.recorder.kernel.Kernel;
 import dev.backstep.recorder.log.ChunkLog;
 import dev.backstep.recorder.step.Form;
 import dev.backstep.recorder.step.Stepper;
+import dev.backstep.recorder.translate.QuickCalls;
 import dev.backstep.recorder.translate.Translations;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -99,7 +99,9 @@ final class Syscalls {
             Kernel kernel,
             ChunkLog log,
             Stepper stepper,
-            ProcessTree tree, QuickCalls quickCalls, Consumer<String> say) {
+            ProcessTree tree,
+            QuickCalls quickCalls,
+            Consumer<String> say) {
         this.quickCalls = quickCalls;
         this.tracer = tools.tracer;
         this.translations = tools.translations;
@@ -145,7 +147,8 @@ final class Syscalls {
         long[] registers = thread.registers;
         boolean restarts = thread.awaitsRestart();
         if (!restarts) {
-            vacate(thread, kindOf(registers[X86Words.RAX]), argumentsOf(thread)); } else {
+            vacate(thread, kindOf(registers[X86Words.RAX]), argumentsOf(thread));
+        } else {
             // The kernel restarts a call only on its way through signal handling, and a pending stop takes it there.
             tracer.ptrace.interrupt(thread.tid);
         }
@@ -235,7 +238,9 @@ final class Syscalls {
             case FILTER -> {
                 lend(thread, number, SeccompFilters.widen(thread, table.name(number), arguments));
                 // Any later call might trap, or wait for another thread.
-                if (!table.name(number).equals("prctl") || arguments[0] == PR_SET_SECCOMP || arguments[0] == PR_SET_SYSCALL_USER_DISPATCH) {
+                if (!table.name(number).equals("prctl")
+                        || arguments[0] == PR_SET_SECCOMP
+                        || arguments[0] == PR_SET_SYSCALL_USER_DISPATCH) {
                     quickCalls.disable();
                 }
             }
@@ -243,7 +248,7 @@ final class Syscalls {
                 entered[X86Words.RSI] = 0; // no length is valid
                 tracer.registers.writeGeneral(thread.tid, entered, number);
             }
-            
+
             case PTRACE ->
                 say.accept("the program uses ptrace, which does not work on processes that are being recorded");
             default -> {}

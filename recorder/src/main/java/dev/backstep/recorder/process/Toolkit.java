@@ -23,7 +23,6 @@ public final class Toolkit implements AutoCloseable {
     final Catalogue catalogue = new Catalogue();
     final LogBuffers buffers = new LogBuffers();
     final FileCache files = new FileCache();
-    
 
     public Toolkit(Tracer tracer, Mode mode) {
         this.tracer = tracer;

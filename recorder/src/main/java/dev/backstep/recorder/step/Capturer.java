@@ -53,7 +53,8 @@ public final class Capturer {
     }
 
     /** The same, and tells of its accesses. */
-    public byte[] finish(Recipe recipe, long pc, long[] before, long[] after, byte[] log, Memory memory, Accesses accesses) {
+    public byte[] finish(
+            Recipe recipe, long pc, long[] before, long[] after, byte[] log, Memory memory, Accesses accesses) {
         List<Step> steps = recipe.steps();
         long[] values = new long[steps.size()];
         ByteArrayOutputStream bulk = new ByteArrayOutputStream(0);
@@ -72,7 +73,8 @@ public final class Capturer {
                 for (int j = 0; j < Integer.BYTES; j++) {
                     bulk.write(count >>> (8 * j));
                 }
-                bulk.write(data, 0, count); }
+                bulk.write(data, 0, count);
+            }
             report(step, values, accesses);
             values[i] = value(step, values, pc, before, log, at);
             at += step.op().isLogged() ? step.size() : 0;

@@ -102,7 +102,8 @@ public final class Stepper implements AutoCloseable {
         }
     }
 
-    /** Logs an instruction that has run and left these registers, and makes them the thread's. Returns whether the observer wants the turn to end. */ public boolean record(GuestThread thread, Form form, long[] result, byte[] loaded) {
+    /** Logs an instruction that has run and left these registers, and makes them the thread's. Returns whether the observer wants the turn to end. */
+    public boolean record(GuestThread thread, Form form, long[] result, byte[] loaded) {
         long[] before = thread.registers;
         byte[] logged = capturer.finish(form.recipe(), thread.pc(), before, result, loaded, thread::read, observer);
         log.append(catalogue.block(thread.pc(), new int[] {form.id()}), logged, before, result);

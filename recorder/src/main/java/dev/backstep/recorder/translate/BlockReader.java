@@ -46,6 +46,10 @@ final class BlockReader {
             if (form == null || template == null) {
                 break;
             }
+            // Most calls trap, and a block that is left halfway ends its chunk. So a call is a block of its own.
+            if (form.recipe().flow() == Flow.SYSCALL && at > 0) {
+                break;
+            }
             block.add(form);
             // A store may have rewritten the instructions that follow, so they have to be checked anew.
             if (form.recipe().flow() != Flow.NEXT

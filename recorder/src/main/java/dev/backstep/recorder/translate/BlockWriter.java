@@ -95,7 +95,9 @@ final class BlockWriter {
             for (int site : template.logSites()) {
                 code.setInt(start + site, code.intAt(start + site) + logged);
             }
-            for (int site : template.addressSites()) { code.setLong(start + site, code.longAt(start + site) + pc); }
+            for (int site : template.addressSites()) {
+                code.setLong(start + site, code.longAt(start + site) + pc);
+            }
             logged += form.recipe().loggedBytes();
             pc += form.length();
         }

@@ -67,7 +67,8 @@ final class Draft {
         }
         return new Template(
                 Arrays.copyOf(code.buffer(), code.size()),
-                logSites.toIntArray(), addressSites.toIntArray(),
+                logSites.toIntArray(),
+                addressSites.toIntArray(),
                 List.copyOf(saves),
                 stores);
     }

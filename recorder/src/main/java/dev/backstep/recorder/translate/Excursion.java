@@ -204,7 +204,9 @@ final class Excursion {
                     ? null
                     : Place.of(translations, cache, translation, address);
             // Single steps would take ages over a repeated instruction, and show in pushed flags.
-            boolean plants = place != null && (place.form().recipe().flow() == Flow.NEXT || place.form().recipe().flow() == Flow.SYSCALL);
+            boolean plants = place != null
+                    && (place.form().recipe().flow() == Flow.NEXT
+                            || place.form().recipe().flow() == Flow.SYSCALL);
             byte replaced = place != null && plants ? cache.swapByte(place.end(), Assembler.INT3) : 0;
             WaitStatus status;
             try {
@@ -246,7 +248,9 @@ final class Excursion {
 
     /** A block's head counts all of its instructions, so those that did not run are taken back. */
     private void leave(long pc, int undoneInstructions, int unusedBytes) {
-        log.advance((int) words[LOG] - cache.layout.logs() - unusedBytes, (words[LOG] >>> 32) - log.instructions() - undoneInstructions);
+        log.advance(
+                (int) words[LOG] - cache.layout.logs() - unusedBytes,
+                (words[LOG] >>> 32) - log.instructions() - undoneInstructions);
         words[SCRATCH] = cache.word(cache.layout.slot(SCRATCH));
         words[LOG] = cache.word(cache.layout.slot(LOG));
         words[X86Words.RIP] = pc;

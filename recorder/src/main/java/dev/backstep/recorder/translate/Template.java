@@ -13,7 +13,6 @@ import java.util.List;
  * @param stores whether it may write to memory other than the stack
  */
 record Template(byte[] code, int[] logSites, int[] addressSites, List<Save> saves, boolean stores) {
-    
 
     /** From offset {@code after} on, the program's value of some register words lies in a slot. */
     record Save(int after, int word, int words, int slot) {}

@@ -1,7 +1,5 @@
 package dev.backstep.recorder.translate;
 
-import com.github.icedland.iced.x86.info.InstructionInfo;
-import java.util.BitSet;
 import static dev.backstep.arch.x86.X86Words.RAX;
 import static dev.backstep.arch.x86.X86Words.RBP;
 import static dev.backstep.arch.x86.X86Words.RDX;
@@ -15,11 +13,13 @@ import com.github.icedland.iced.x86.Instruction;
 import com.github.icedland.iced.x86.Mnemonic;
 import com.github.icedland.iced.x86.OpKind;
 import com.github.icedland.iced.x86.Register;
+import com.github.icedland.iced.x86.info.InstructionInfo;
 import com.github.icedland.iced.x86.info.InstructionInfoFactory;
 import com.github.icedland.iced.x86.info.InstructionInfoOptions;
 import dev.backstep.arch.x86.X86Words;
 import dev.backstep.recorder.step.Form;
 import java.util.Arrays;
+import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -64,21 +64,31 @@ final class Templates {
             byForm = Arrays.copyOf(byForm, 2 * form.id());
         }
         Template template = byForm[form.id()];
-        if (template == null && !unsuited.get(form.id())) { try {
- template = write(form);
- byForm[form.id()] = template;
- } catch (Draft.Unsuited e) { unsuited.set(form.id()); }
- } return template; }
+        if (template == null && !unsuited.get(form.id())) {
+            try {
+                template = write(form);
+                byForm[form.id()] = template;
+            } catch (Draft.Unsuited e) {
+                unsuited.set(form.id());
+            }
+        }
+        return template;
+    }
 
-    private Template write(Form form) { Instruction instruction = form.instruction();
-boolean watches = !scrutiny.watched().isEmpty();
-InstructionInfo info = infos.getInfo(instruction, watches ? InstructionInfoOptions.NONE : InstructionInfoOptions.NO_MEMORY_USAGE);
-Operands operands = new Operands(draft, form, info);
-draft.restart(operands.used, operands.namesHighByte);
-if (watches && hasOddAddress(instruction) && operands.memoryOperand >= 0) { throw new Draft.Unsuited(); }
-new Probes(draft, scrutiny).write(form, info);
-if (instruction.getCode() == Code.SYSCALL) { new QuickCallWriter(draft).write(form);
-} else if (instruction.getFlowControl() != FlowControl.NEXT) {
+    private Template write(Form form) {
+        Instruction instruction = form.instruction();
+        boolean watches = !scrutiny.watched().isEmpty();
+        InstructionInfo info = infos.getInfo(
+                instruction, watches ? InstructionInfoOptions.NONE : InstructionInfoOptions.NO_MEMORY_USAGE);
+        Operands operands = new Operands(draft, form, info);
+        draft.restart(operands.used, operands.namesHighByte);
+        if (watches && hasOddAddress(instruction) && operands.memoryOperand >= 0) {
+            throw new Draft.Unsuited();
+        }
+        new Probes(draft, scrutiny).write(form, info);
+        if (instruction.getCode() == Code.SYSCALL) {
+            new QuickCallWriter(draft).write(form);
+        } else if (instruction.getFlowControl() != FlowControl.NEXT) {
             transfer(form, operands);
         } else if (instruction.isStringInstruction()) {
             new Strings(draft, results).write(form, operands);
@@ -87,7 +97,10 @@ if (instruction.getCode() == Code.SYSCALL) { new QuickCallWriter(draft).write(fo
         } else if (instruction.getMnemonic() != Mnemonic.NOP) {
             operate(form, operands);
             results.log(form, operands);
-            operands.storeBack(); } return draft.finish(operands.stores); }
+            operands.storeBack();
+        }
+        return draft.finish(operands.stores);
+    }
 
     private static boolean popsFlags(Instruction instruction) {
         return instruction.getMnemonic() == Mnemonic.POPFQ || instruction.getMnemonic() == Mnemonic.POPF;
