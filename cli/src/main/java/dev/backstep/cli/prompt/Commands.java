@@ -1,6 +1,7 @@
 package dev.backstep.cli.prompt;
 
 import dev.backstep.cli.flow.HistoryCommands;
+import dev.backstep.cli.look.DataCommands;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -22,6 +23,7 @@ public final class Commands {
         all.addAll(SourceCommands.all());
         all.addAll(ProcessCommands.all());
         // Data
+        all.addAll(DataCommands.all());
 
         // Histories
         all.addAll(HistoryCommands.all());

@@ -34,13 +34,6 @@ final class SourceCommands {
                         .completing(Completion.LOCATIONS),
                 Command.of(
                                 LOOK,
-                                "info line",
-                                "[LOCATION]",
-                                "Shows the addresses of a line's code.",
-                                SourceCommands::infoLine)
-                        .completing(Completion.LOCATIONS),
-                Command.of(
-                                LOOK,
                                 "directory",
                                 "DIR[:DIR]...",
                                 "Adds folders in which to look for source files.",
@@ -128,17 +121,6 @@ final class SourceCommands {
                 .flatMap(function -> modules.lineAt(function.entry()))
                 .map(row -> row.sourceLine())
                 .orElse(place.line());
-    }
-
-    private static void infoLine(Session session, String location) {
-        for (CodePlace place : Locations.places(session, location)) {
-            session.println(session.debugger()
-                    .modules()
-                    .lineAt(place.address())
-                    .map(row -> "Line " + row.line() + " of \"" + row.file().name() + "\" starts at address "
-                            + session.label(row.start()) + " and ends at " + session.label(row.end()) + ".")
-                    .orElse("No line number information available for address " + session.label(place.address())));
-        }
     }
 
     private static void directory(Session session, String arguments) {

@@ -21,7 +21,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Numbers, characters, strings and arrays that are written out in an expression. */
-public final class Literals {
+final class Literals {
     private static final int MAX_NUMBER_CHARACTERS = 200;
     private static final Pattern INTEGER =
             Pattern.compile("(0x[0-9a-f]+|0b[01]+|0[0-7]*|[1-9][0-9]*)(u?l{0,2}|l{1,2}u)");
@@ -121,7 +121,7 @@ public final class Literals {
     }
 
     /** Replaces C's escapes. */
-    public static byte[] unescape(String text) {
+    static byte[] unescape(String text) {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         units(text, 1).forEach(unit -> bytes.write(unit.intValue()));
         return bytes.toByteArray();

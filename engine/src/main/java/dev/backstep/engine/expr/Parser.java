@@ -135,7 +135,8 @@ final class Parser {
             Node yes = sequence();
             tokens.expect(":");
             Node no = assignment();
-            node = evaluation -> (condition.evaluate(evaluation).isTrue() ? yes : no).evaluate(evaluation);
+            node = evaluation ->
+                    condition.evaluate(evaluation).isTrue() ? chosen(yes, no, evaluation) : chosen(no, yes, evaluation);
         } else if (tokens.peek().kind() == Kind.SYMBOL
                 && ASSIGNMENTS.contains(tokens.peek().text())) {
             String symbol = tokens.take().text();
@@ -144,6 +145,12 @@ final class Parser {
         }
         tokens.leave();
         return node;
+    }
+
+    /** The branch that is taken has the type that it shares with the other. */
+    private static Value chosen(Node taken, Node other, Node.Evaluation at) {
+        Value value = taken.evaluate(at);
+        return Kinds.isNumber(value.type()) ? Arithmetic.balanced(value, other.evaluate(at.forTypesOnly())) : value;
     }
 
     private Node store(Node place, @Nullable Operator operator, Node source, boolean givesOld) {

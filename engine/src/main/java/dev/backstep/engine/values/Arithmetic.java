@@ -46,6 +46,26 @@ public final class Arithmetic {
         return Value.of(value.context(), promoted(value), value.asInteger().not());
     }
 
+    /** A number converted to the type that it would be added to another in; itself if they have one type. */
+    public static Value balanced(Value value, Value other) {
+        if (!Kinds.isNumber(other.type())
+                || value.type().strip().equals(other.type().strip())) {
+            return value;
+        }
+        boolean real = value.kind() == Kind.FLOAT || other.kind() == Kind.FLOAT;
+        return Casts.cast(
+                value,
+                real ? widerReal(value, other) : common(value.context().types(), promoted(value), promoted(other)));
+    }
+
+    private static Type widerReal(Value left, Value right) {
+        BuiltinTypes types = left.context().types();
+        boolean leftWins = right.kind() != Kind.FLOAT
+                || (left.kind() == Kind.FLOAT
+                        && types.floatFormat(left.type()).compareTo(types.floatFormat(right.type())) >= 0);
+        return (leftWins ? left : right).type().strip();
+    }
+
     private static Value number(Value operand) {
         Value value = Parts.referent(operand);
         if (!Kinds.isNumber(value.type())) {
@@ -129,8 +149,7 @@ public final class Arithmetic {
 
     private static Value applyToReals(Operator operator, Value left, Value right) {
         Context context = left.context();
-        boolean leftWins = right.kind() != Kind.FLOAT || (left.kind() == Kind.FLOAT && left.size() >= right.size());
-        Type type = (leftWins ? left : right).type().strip();
+        Type type = widerReal(left, right);
         Real a = (left.kind() == Kind.FLOAT ? left : Casts.cast(left, type)).asReal();
         Real b = (right.kind() == Kind.FLOAT ? right : Casts.cast(right, type)).asReal();
         boolean finite = a.finite() && b.finite();

@@ -62,6 +62,13 @@ final class CompoundPrinter {
     }
 
     private boolean whollyMissing(Value value) {
+        if (value.home() instanceof Value.Described described) {
+            boolean optimized = described.location() instanceof Location.OptimizedOut;
+            if (optimized || described.location() instanceof Location.Unavailable) {
+                out.append(optimized ? "<optimized out>" : "<unavailable>");
+                return true;
+            }
+        }
         if (value.size() == 0 || value.size() > Value.MAX_BYTES) {
             return false;
         }

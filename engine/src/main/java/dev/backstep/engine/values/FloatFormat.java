@@ -5,7 +5,7 @@ import java.math.BigInteger;
 import java.math.MathContext;
 import java.math.RoundingMode;
 
-/** The binary floating-point formats, converted exactly to and from decimal. */
+/** The binary floating-point formats, from the narrowest, converted exactly to and from decimal. */
 enum FloatFormat {
     BFLOAT16(8, 7, false),
     HALF(5, 10, false),
