@@ -1,8 +1,13 @@
 package dev.backstep.cli;
 
+import dev.backstep.cli.dap.DapCommand;
+import dev.backstep.cli.diff.DiffCommand;
 import dev.backstep.cli.export.ExportCommand;
+import dev.backstep.cli.gdb.GdbCommand;
+import dev.backstep.cli.gdb.ServeCommand;
 import dev.backstep.cli.journals.InfoCommand;
 import dev.backstep.cli.journals.ListCommand;
+import dev.backstep.cli.pack.PackCommand;
 import dev.backstep.cli.prompt.ReplayCommand;
 import dev.backstep.cli.record.RecordCommand;
 import java.util.Collections;
@@ -32,6 +37,11 @@ final class Subcommands {
 
         // Other tools
         all.put("export", () -> new ExportCommand());
+        all.put("gdb", () -> new GdbCommand());
+        all.put("serve", () -> new ServeCommand());
+        all.put("dap", () -> new DapCommand());
+        all.put("diff", () -> new DiffCommand());
+        all.put("pack", () -> new PackCommand());
 
         // The shell
         all.put("completion", () -> new CompletionCommand());

@@ -5,6 +5,7 @@ import dev.backstep.cli.Console;
 import dev.backstep.cli.ExitCodes;
 import dev.backstep.cli.NewFile;
 import dev.backstep.cli.Subcommand;
+import dev.backstep.cli.core.CoreExport;
 import dev.backstep.cli.journals.JournalArgument;
 import dev.backstep.cli.prompt.OpenJournal;
 import dev.backstep.cli.prompt.Positions;
@@ -20,10 +21,15 @@ import picocli.CommandLine.Parameters;
 @Command(
         name = "export",
         header = "Write a journal in another tool's format.",
-        footer = {"%nExample:", "  backstep export crash --format perfetto -o calls.json"})
+        footer = {
+            "%nExamples:",
+            "  backstep export crash --format perfetto -o calls.json",
+            "  backstep export crash --format core --at 1200000 -o core"
+        })
 public final class ExportCommand implements Subcommand {
     enum Format {
-        PERFETTO
+        PERFETTO,
+        CORE
     }
 
     @Parameters(paramLabel = "JOURNAL", arity = "0..1", description = JournalArgument.HELP)
@@ -32,8 +38,11 @@ public final class ExportCommand implements Subcommand {
     @Option(
             names = "--format",
             required = true,
-            paramLabel = "perfetto",
-            description = "perfetto: a call timeline with a track for each thread, for ui.perfetto.dev.")
+            paramLabel = "perfetto|core",
+            description = {
+                "perfetto: a call timeline with a track for each thread, for ui.perfetto.dev.",
+                "core: one moment as an ELF core file."
+            })
     private Format format = Format.PERFETTO;
 
     @Option(
@@ -49,12 +58,22 @@ public final class ExportCommand implements Subcommand {
     @Option(names = "--to", paramLabel = "POSITION", description = "Where the timeline ends. Default: end.")
     private @Nullable String to;
 
+    @Option(
+            names = "--at",
+            paramLabel = "POSITION",
+            description = "The core file's moment. Default: where replay opens.")
+    private @Nullable String at;
+
     @Override
     public int run(Console console) throws IOException {
+        if (format == Format.CORE ? from != null || to != null : at != null) {
+            throw new CommandFailure("--at goes with --format core, and --from and --to with --format perfetto");
+        }
         try (OpenJournal open = OpenJournal.open(console, argument);
                 NewFile file = new NewFile(Objects.requireNonNull(output))) {
             switch (format) {
                 case PERFETTO -> timeline(open, file);
+                case CORE -> CoreExport.write(open, at, file.channel(), console::say);
             }
             file.keep();
         }

@@ -3,6 +3,7 @@ package dev.backstep.cli.journals;
 import dev.backstep.cli.CommandFailure;
 import dev.backstep.cli.Console;
 import dev.backstep.cli.JournalHome;
+import dev.backstep.cli.pack.PackCache;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.JournalException;
 import dev.backstep.journal.Journals;
@@ -18,7 +19,8 @@ import org.jspecify.annotations.Nullable;
 /** The JOURNAL that a subcommand is given. */
 public final class JournalArgument {
     /** For picocli's description of an optional JOURNAL. */
-    public static final String HELP = "A journal, or its name in the default folder. Default: the newest one there.";
+    public static final String HELP =
+            "A journal or pack, or a name in the default folder. Default: the newest one there.";
 
     private JournalArgument() {}
 
@@ -36,6 +38,9 @@ public final class JournalArgument {
             throw new CommandFailure("the journal's name is empty");
         }
         Path path = Path.of(argument);
+        if (Files.isRegularFile(path)) {
+            return PackCache.open(path, console.environment()).journal();
+        }
         if (!Files.exists(path)
                 && !argument.contains("/")
                 && Journals.isJournal(JournalHome.of(console.environment()).resolve(path))) {

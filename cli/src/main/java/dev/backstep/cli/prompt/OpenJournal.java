@@ -6,6 +6,7 @@ import dev.backstep.btrace.search.HistoryTarget;
 import dev.backstep.btrace.timeline.Opening;
 import dev.backstep.cli.Console;
 import dev.backstep.cli.journals.JournalArgument;
+import dev.backstep.cli.pack.Pack;
 import dev.backstep.engine.control.Debugger;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.Journals;
@@ -30,6 +31,7 @@ public record OpenJournal(Path folder, Journal journal, HistoryTarget target, De
             HistoryTarget target = targetOn(journal, environment);
             Opening opening = Opening.of(target.recorded());
             Debugger debugger = new Debugger(target, warnings);
+            debugger.symbols().addFiles(Pack.filesAround(folder));
             debugger.goTo(opening.position(), opening.thread());
             return new OpenJournal(folder, journal, target, debugger, opening);
         } catch (RuntimeException e) {

@@ -1,6 +1,7 @@
 package dev.backstep.engine.target;
 
 import dev.backstep.arch.Architecture;
+import java.io.ByteArrayOutputStream;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +30,26 @@ public interface Machine {
      * @throws UnmappedException if part of the range is not mapped
      */
     Bytes read(int process, long address, int length);
+
+    /** Reads as far as the first byte that is unmapped or unavailable. */
+    default byte[] readKnown(int process, long address, int length) {
+        ByteArrayOutputStream known = new ByteArrayOutputStream();
+        try {
+            for (boolean more = true; more && known.size() < length; ) {
+                long at = address + known.size();
+                // A page at a time, since a mapping can only end where a page does.
+                Bytes bytes = read(process, at, (int) Math.min(length - known.size(), 4096 - (at & 4095)));
+                more = bytes.isComplete();
+                known.write(
+                        bytes.data(),
+                        0,
+                        more ? bytes.data().length : bytes.missing().nextSetBit(0));
+            }
+        } catch (UnmappedException e) {
+            // What came before is the answer.
+        }
+        return known.toByteArray();
+    }
 
     /** In address order. The same list object is returned for as long as nothing changes. */
     List<Mapping> mappings(int process);

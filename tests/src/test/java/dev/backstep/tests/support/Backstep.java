@@ -51,19 +51,22 @@ public final class Backstep {
 
     /** As {@link #call}, with more environment variables and with standard input. */
     public static Result callWith(Map<String, String> variables, String input, Object... arguments) {
+        return callHearing(new ByteArrayOutputStream(), variables, input, Run.words(arguments));
+    }
+
+    static Result callHearing(
+            ByteArrayOutputStream err, Map<String, String> variables, String input, List<String> words) {
         Map<String, String> environment = new HashMap<>(System.getenv());
         environment.put("BACKSTEP_HOME", HOME.toString());
         environment.put("XDG_CACHE_HOME", CACHE.toString());
         environment.putAll(variables);
         var out = new ByteArrayOutputStream();
-        var err = new ByteArrayOutputStream();
         var console = new Console(
                 new ByteArrayInputStream(input.getBytes(UTF_8)),
                 new PrintStream(out, false, UTF_8),
                 new PrintStream(err, true, UTF_8),
                 environment,
                 false);
-        List<String> words = Run.words(arguments);
         String command = "backstep " + String.join(" ", words);
         int exitCode = assertTimeoutPreemptively(
                 Duration.ofMinutes(2),
