@@ -235,6 +235,10 @@ public final class DebugInfo {
         }
     }
 
+    List<Unit> packagedTypes() {
+        return splits == null ? List.of() : splits.packagedTypes();
+    }
+
     DwarfFile supplement() {
         seekSupplement();
         if (supplement == null) {

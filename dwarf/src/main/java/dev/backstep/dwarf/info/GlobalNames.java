@@ -148,7 +148,14 @@ public final class GlobalNames {
                 return inside ? IN_FUNCTION : IN_OTHER_FUNCTION;
             }
         }
-        if (here != null && die.unit().inProgram().equals(here.unit()) && (hasValue(die) || !die.flag(At.EXTERNAL))) {
+        // After link-time optimisation, the unit of the source is that of the declaration.
+        DwarfFunction function = here == null ? null : here.functionAt(context);
+        Unit source = function == null ? null : function.die.declaration().unit();
+        boolean near = die.declaration().unit().equals(source)
+                || (here != null
+                        && !die.has(At.ABSTRACT_ORIGIN)
+                        && die.unit().inProgram().equals(here.unit()));
+        if (near && (hasValue(die) || !die.flag(At.EXTERNAL))) {
             return IN_UNIT;
         }
         return die.flag(At.EXTERNAL) ? EXTERNAL : IN_OTHER_UNIT;

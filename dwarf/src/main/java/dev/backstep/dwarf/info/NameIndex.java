@@ -43,6 +43,9 @@ final class NameIndex {
                 if (unit.file.isSplit && files.add(unit.file)) {
                     unit.file.units().stream().filter(other -> other.isTypeUnit).forEach(reached::add);
                 }
+                if (unit.file.isSplit && files.size() == 1 && !unit.isTypeUnit) {
+                    reached.addAll(info.packagedTypes());
+                }
                 reached.stream().filter(seen::add).forEach(waiting::add);
             } catch (DwarfException e) {
                 info.report(next, e);

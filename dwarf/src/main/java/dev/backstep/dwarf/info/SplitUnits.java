@@ -6,6 +6,7 @@ import dev.backstep.dwarf.elf.DebugFiles;
 import dev.backstep.dwarf.elf.ElfFile;
 import dev.backstep.dwarf.model.SourceFile;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,6 +21,9 @@ final class SplitUnits {
 
     private static final List<String> COLUMNS =
             List.of("", "info", "", "abbrev", "line", "loclists", "str_offsets", "", "rnglists");
+
+    private static final String TYPE_INDEX = ".debug_tu_index";
+    private static final int SLOT_COUNT_AT = 12;
 
     private final DebugInfo info;
     private final DebugFiles files;
@@ -75,9 +79,13 @@ final class SplitUnits {
         ByteReader ids = in.take(8 * slots);
         ByteReader rowNumbers = in.take(4 * slots);
         long row = 0;
-        while (ids.hasMore() && row == 0) {
-            long number = rowNumbers.u32();
-            row = ids.u64() == id ? number : 0;
+        for (long probe = 0; probe < slots; probe++) {
+            long slot = (id + probe * ((id >>> 32) | 1)) & (slots - 1);
+            long number = rowNumbers.at(rowNumbers.position() + 4 * slot).u32();
+            if (number == 0 || ids.at(ids.position() + 8 * slot).u64() == id) {
+                row = number;
+                break;
+            }
         }
         if (row == 0) {
             return null;
@@ -96,8 +104,25 @@ final class SplitUnits {
             }
         }
         DwarfFile file = new DwarfFile(info, true, name -> shares.getOrDefault(name, ByteBuffer.allocate(0)));
-        file.packagedTypes =
-                signature -> packagedTypes.computeIfAbsent(signature, key -> packaged(".debug_tu_index", key));
+        file.packagedTypes = this::packagedType;
         return file;
+    }
+
+    private @Nullable DwarfFile packagedType(long signature) {
+        return packagedTypes.computeIfAbsent(signature, key -> packaged(TYPE_INDEX, key));
+    }
+
+    /** The type units of the package. */
+    List<Unit> packagedTypes() {
+        List<Unit> units = new ArrayList<>();
+        if (bundle != null && bundle.has(TYPE_INDEX)) {
+            ByteReader in = bundle.reader(TYPE_INDEX).at(SLOT_COUNT_AT);
+            for (ByteReader ids = in.take(8 * in.u32()); ids.hasMore(); ) {
+                long signature = ids.u64();
+                DwarfFile file = signature == 0 ? null : packagedType(signature);
+                units.addAll(file == null ? List.of() : file.units());
+            }
+        }
+        return units;
     }
 }

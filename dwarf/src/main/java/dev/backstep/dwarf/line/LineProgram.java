@@ -36,6 +36,7 @@ final class LineProgram {
 
     private long address;
     private long file;
+    private @Nullable SourceFile previousFile;
     private int line;
     private int column;
     private boolean isStatement;
@@ -71,7 +72,11 @@ final class LineProgram {
             case COPY -> emit();
             case ADVANCE_PC -> advance(in.uleb());
             case ADVANCE_LINE -> advanceLine((int) in.sleb());
-            case SET_FILE -> file = in.uleb();
+            case SET_FILE -> {
+                previousFile = header.file(file);
+                file = in.uleb();
+                lineHadDiscriminator = hasDiscriminator;
+            }
             case SET_COLUMN -> column = (int) in.uleb();
             case NEGATE_STMT -> isStatement = !isStatement;
             case CONST_ADD_PC -> advance((255 - header.opcodeBase) / header.lineRange);
@@ -112,6 +117,7 @@ final class LineProgram {
         SourceFile source = header.file(file);
         if (source != null && line > 0 && !joins(rows.isEmpty() ? null : rows.get(rows.size() - 1), source)) {
             rows.add(new Row(address, source, line, column, isStatement));
+            previousFile = source;
         }
         if (isPrologueEnd) {
             prologueEnds.add(address);
@@ -128,10 +134,10 @@ final class LineProgram {
         if (Long.compareUnsigned(address, last.address()) < 0) {
             return true;
         }
-        if (!last.file().equals(source)) {
+        if (!source.equals(previousFile)) {
             return !isStatement && statementAddress == address;
         }
-        return last.line() == line && lineHadDiscriminator;
+        return last.file().equals(source) && last.line() == line && lineHadDiscriminator;
     }
 
     private void endSequence() {

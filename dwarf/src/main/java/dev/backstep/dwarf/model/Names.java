@@ -11,7 +11,7 @@ public final class Names {
     private static final Pattern OPERATOR_SIGN =
             Pattern.compile("operator ?(\\(\\)|\\[]|<=>|<<=?|>>=?|->\\*?|[<>]=?|[-+*/%^&|~!=,]+)");
     private static final Pattern ABI_TAG = Pattern.compile("\\[abi:\\w+]");
-    private static final Pattern ARGUMENT_CONST = Pattern.compile("(?<=[<(]|, )const ");
+    private static final Pattern ARGUMENT_CONST = Pattern.compile("(?<=[<(,]|, )const ");
     private static final List<List<String>> INTEGER_SPELLINGS = List.of(
             List.of("long long unsigned int", "unsigned long long"),
             List.of("long unsigned int", "unsigned long"),
@@ -95,7 +95,7 @@ public final class Names {
             from = match.start();
             String type = text.substring(match.end(), end).strip();
             text = text.substring(0, from) + type + " const" + text.substring(end);
-            from++;
+            from += type.isEmpty() ? " const".length() : 1;
         }
         return text;
     }

@@ -20,7 +20,7 @@ record TraceUnwinder(ThreadState thread, long[] returnAddresses) implements Unwi
 
     @Override
     public @Nullable Activation caller(Activation frame) {
-        return frame.depth < returnAddresses.length
+        return frame.depth < returnAddresses.length && returnAddresses[frame.depth] != 0
                 ? new Activation(
                         this, returnAddresses[frame.depth], !frame.isSignalFrame(), frame.depth + 1, Map.of(), null)
                 : null;

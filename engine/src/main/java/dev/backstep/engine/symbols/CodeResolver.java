@@ -113,7 +113,8 @@ final class CodeResolver {
     private List<Long> symbolEntries(String name) {
         List<Long> entries = new ArrayList<>();
         for (LoadedModule module : map.modules()) {
-            List<Symbol> symbols = new ArrayList<>(module.file().symbols().named(name));
+            List<Symbol> symbols =
+                    new ArrayList<>(module.file().symbols().named(name.startsWith("::") ? name.substring(2) : name));
             symbols.addAll(NameLookup.mangledSymbols(module, name));
             if (name.endsWith("@plt")) {
                 symbols.addAll(module.stubs().leadingTo(name.substring(0, name.indexOf('@'))));
