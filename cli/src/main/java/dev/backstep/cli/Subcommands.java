@@ -8,6 +8,7 @@ import dev.backstep.cli.gdb.ServeCommand;
 import dev.backstep.cli.journals.InfoCommand;
 import dev.backstep.cli.journals.ListCommand;
 import dev.backstep.cli.pack.PackCommand;
+import dev.backstep.cli.prompt.DebugCommand;
 import dev.backstep.cli.prompt.ReplayCommand;
 import dev.backstep.cli.record.RecordCommand;
 import java.util.Collections;
@@ -26,6 +27,7 @@ final class Subcommands {
 
         // Debugging
         all.put("replay", () -> new ReplayCommand());
+        all.put("debug", () -> new DebugCommand());
 
         // Describing journals
         all.put("info", () -> new InfoCommand());

@@ -45,6 +45,8 @@ public final class CommandTable {
 
     public CommandTable(List<Command> commands) {
         this.commands = List.copyOf(commands);
+        root.aliases.put("i", create("info"));
+        root.aliases.put("inf", create("info"));
         for (Command command : commands) {
             Word word = create(command.name());
             if (word.command != null) {

@@ -26,6 +26,7 @@ public final class Commands {
         all.addAll(DataCommands.all());
 
         // Histories
+        all.addAll(RecordCommands.all());
         all.addAll(HistoryCommands.all());
 
         // Questions

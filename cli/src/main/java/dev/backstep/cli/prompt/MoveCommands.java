@@ -207,6 +207,9 @@ final class MoveCommands {
             throw new CommandError("The program's arguments are those on backstep's command line.");
         }
         session.debugger().restart();
+        if (session.debugger().target().history().isEmpty()) {
+            PositionCommands.forgetBookmarks(session);
+        }
         StopPrinter.Shown.of(session).thread = session.debugger().thread();
         if (toMain) {
             BreakCommands.create(session, new CodeSpec.Function(null, "main"), b -> b.setTemporary(true));

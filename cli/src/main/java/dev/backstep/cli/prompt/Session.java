@@ -215,7 +215,9 @@ public final class Session {
         state(Listing.class, Listing::new).forget();
         if (state(BreakpointScripts.class, BreakpointScripts::new).lineUp(stop)) {
             new StopPrinter(this).print(stop);
-            stopHooks.forEach(Runnable::run);
+            if (!debugger.isGone()) {
+                stopHooks.forEach(Runnable::run);
+            }
         }
     }
 

@@ -51,6 +51,9 @@ final class StackCommands {
         boolean full = !count.equals(arguments);
         long limit = Arguments.number(session, count, Long.MAX_VALUE);
         Debugger debugger = session.debugger();
+        if (debugger.isGone()) {
+            throw new CommandError("No stack.");
+        }
         Stack stack = debugger.stack();
         long first = limit < 0 ? Math.max(0, stack.frames(Integer.MAX_VALUE).size() + limit) : 0;
         FramePrinter printer = new FramePrinter(session);

@@ -48,7 +48,8 @@ final class StopPrinter {
             shown.thread = stop.thread();
         }
         stop.reasons().forEach(this::explain);
-        if (debugger.target().kind() == Target.Kind.LIVE && stop.has(Reason.Exited.class)) {
+        if (debugger.target().kind() == Target.Kind.LIVE
+                && (stop.has(Reason.Exited.class) || stop.has(Reason.Killed.class))) {
             return;
         }
         FramePrinter frames = new FramePrinter(session);
@@ -81,6 +82,10 @@ final class StopPrinter {
         } else if (reason instanceof Reason.Signalled signalled) {
             session.println("\n" + subject() + " received signal " + Signals.name(signalled.signal()) + ", "
                     + Signals.description(signalled.signal()) + ".");
+        } else if (reason instanceof Reason.Killed killed) {
+            session.println("\n" + (debugger.process() == 1 ? "Program" : "Inferior " + debugger.process())
+                    + " terminated with signal " + Signals.name(killed.signal()) + ", "
+                    + Signals.description(killed.signal()) + ".");
         } else if (reason instanceof Reason.Exited exited) {
             session.println("[Inferior " + exited.process() + " (process "
                     + ProcessCommands.process(debugger, exited.process()).pid() + ") exited "

@@ -5,6 +5,7 @@ import dev.backstep.engine.target.Target;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
@@ -36,7 +37,7 @@ public final class Breakpoints {
 
     public Watchpoint watch(
             String expression, Watchpoint.Access access, boolean byLocation, Consumer<Breakpoint> setUp) {
-        if (debugger.target().kind() == Target.Kind.BRANCH_TRACE) {
+        if (debugger.target().history().map(Target::kind).equals(Optional.of(Target.Kind.BRANCH_TRACE))) {
             throw new ControlException(
                     "Cannot set a watchpoint: a branch trace holds control flow only, and no data. Record in full mode.");
         }

@@ -34,11 +34,10 @@ final class Calls {
         ModuleMap modules = debugger.symbols().modules(travel.process());
         Frame top = stack.top();
         FrameId id = top.id();
-        long[] callers = target.callStack(thread);
         return new Spot(
                 target.position(),
                 top.pc(),
-                callers == null ? id.stackAddress() : -1L - callers.length,
+                travel.heights().of(stack, top),
                 modules.functionAt(top.pc())
                         .map(f -> f.entry())
                         .orElse(id.physical().function()),
@@ -57,26 +56,8 @@ final class Calls {
         return here();
     }
 
-    /** The condition that an activation is left, as seen from wherever the thread is now. */
     StopCondition leaving(long height) {
-        long[] callers = target.callStack(thread);
-        return callers == null
-                ? new StopCondition.LeavesFrame(thread, 0, height)
-                : new StopCondition.LeavesFrame(thread, (int) Math.max(0, height + 1 + callers.length), 0);
-    }
-
-    /** The height of the activation that holds a frame of the current stack. */
-    long heightOf(Frame wanted, Spot at) {
-        if (target.callStack(thread) == null) {
-            return wanted.id().stackAddress();
-        }
-        long height = at.height();
-        for (Frame frame : at.stack().frames(wanted.level())) {
-            if (frame.kind() == Frame.Kind.NORMAL || frame.kind() == Frame.Kind.SIGNAL) {
-                height++;
-            }
-        }
-        return height;
+        return travel.heights().leaving(height);
     }
 
     Spot leave(Direction direction, long height) {

@@ -177,6 +177,11 @@ public final class Debugger implements AutoCloseable {
         }
     }
 
+    /** Whether a live program has ended, and left no history. */
+    public boolean isGone() {
+        return target.kind() == Target.Kind.LIVE && !target.canGrow();
+    }
+
     /** Changes whenever frames and values that were handed out go stale. */
     public long epoch() {
         return epoch;
@@ -200,6 +205,9 @@ public final class Debugger implements AutoCloseable {
     /** Moves, and returns at the stop. The event loop runs meanwhile, so tasks posted to it are served. */
     public Stop move(Motion motion) {
         requireStopped();
+        if (isGone()) {
+            throw new ControlException("The program is not being run.");
+        }
         if (motion.kind() == Motion.Kind.FINISH && frame().caller().isEmpty()) {
             throw new ControlException("\"finish\" not meaningful in the outermost frame.");
         }
@@ -340,7 +348,7 @@ public final class Debugger implements AutoCloseable {
         Frame top = stack().top();
         var before = top.id();
         int stepped = thread;
-        Travel travel = new Travel(this, driver, motion.kind() != Motion.Kind.CONTINUE);
+        Travel travel = new Travel(this, driver, motion);
         List<Reason> reasons = new ArrayList<>(lost);
         try {
             Mover.Outcome outcome = new Mover(this, travel, motion.direction())
@@ -356,7 +364,9 @@ public final class Debugger implements AutoCloseable {
                     !isStep || !stack().top().id().equals(before));
         } catch (Halt halt) {
             reasons.addAll(halt.reasons);
-            boolean ended = reasons.stream().anyMatch(r -> r instanceof Reason.Exited || r instanceof Reason.Signalled);
+            boolean ended = reasons.stream()
+                    .anyMatch(r ->
+                            r instanceof Reason.Exited || r instanceof Reason.Signalled || r instanceof Reason.Killed);
             if (ended && target.kind() != Target.Kind.LIVE && target.position() == target.end()) {
                 reasons.add(new Reason.HistoryEnded(Direction.FORWARD));
             }

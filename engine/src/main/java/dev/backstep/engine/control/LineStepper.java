@@ -114,6 +114,14 @@ final class LineStepper {
             Lines.Key key = keyOf(at);
             List<Subprogram> scopeOfLine = scope;
             Spot outside = leaveLine(BACKWARD, at, range, legs);
+            if (!key.isPrologue() && !outside.isSteppable() && at.isDeeperThan(outside)) {
+                // A call from code without lines: its target is a stop, even if nothing visible came before.
+                Spot entry = calls.instruction(FORWARD);
+                if (entry.pc() == at.function()) {
+                    return callsBelowScope(entry);
+                }
+                target.seek(outside.position());
+            }
             Spot before = visibleBefore(at, outside);
             Lines.Key keyBefore = keyOf(before);
             if (!key.isPrologue() && (!keyBefore.equals(key) || before.height() != at.height())) {

@@ -67,9 +67,18 @@ final class Mover {
     }
 
     private void instructions(long count) {
-        if (count == 1 || (direction == FORWARD && target.kind() == Target.Kind.LIVE)) {
-            for (long i = 0; i < count; i++) {
+        if (count == 1 || (direction == FORWARD && target.canGrow())) {
+            // A live program cannot be probed, so wherever the move might pause it goes one by one.
+            long left = count;
+            for (;
+                    left > 0
+                            && (target.kind() != Target.Kind.LIVE
+                                    || debugger.breakpoints().anyEnabled());
+                    left--) {
                 travel.instruction(direction);
+            }
+            if (left > 0) {
+                travel.to(direction, new StopCondition.Instructions(travel.thread(), left));
             }
             return;
         }
@@ -88,7 +97,7 @@ final class Mover {
 
     private Outcome finish(Frame frame) {
         Spot at = calls.here();
-        long height = calls.heightOf(frame, at);
+        long height = travel.heights().of(debugger.stack(), frame);
         Optional<LoadedFunction> function = frame.function();
         if (frame.kind() == Frame.Kind.INLINED && function.isPresent()) {
             finishInlined(function.get(), height, at);
@@ -127,7 +136,7 @@ final class Mover {
 
     /** Runs to one of the addresses, with {@code sameFrame} not in a deeper call, or until the frame is left. */
     private void advance(List<Long> addresses, Frame frame, boolean sameFrame) {
-        long height = calls.heightOf(frame, calls.here());
+        long height = travel.heights().of(debugger.stack(), frame);
         boolean hasCaller = frame.caller().isPresent();
         travel.to(
                 direction,

@@ -45,8 +45,11 @@ public sealed interface Reason {
     /** A breakpoint's condition could not be evaluated. Its hit is the next reason. */
     record ConditionFailed(Breakpoint breakpoint, String message) implements Reason {}
 
-    /** The process dies of this signal here. */
+    /** The process dies of this signal here, and can still be looked at. */
     record Signalled(int signal) implements Reason {}
+
+    /** A live process has died of this signal. */
+    record Killed(int signal) implements Reason {}
 
     record Exited(int process, int code) implements Reason {}
 

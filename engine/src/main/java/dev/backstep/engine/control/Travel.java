@@ -33,15 +33,21 @@ final class Travel {
     private final int thread;
     private final int process;
     private final boolean followsThread;
+    private final Heights heights;
     private boolean probing;
 
-    Travel(Debugger debugger, Driver driver, boolean followsThread) {
+    Travel(Debugger debugger, Driver driver, Motion motion) {
         this.debugger = debugger;
         this.target = debugger.target();
         this.driver = driver;
         this.thread = debugger.thread();
         this.process = debugger.process();
-        this.followsThread = followsThread;
+        this.followsThread = motion.kind() != Motion.Kind.CONTINUE;
+        this.heights = new Heights(debugger, motion.direction());
+    }
+
+    Heights heights() {
+        return heights;
     }
 
     int thread() {
@@ -75,6 +81,7 @@ final class Travel {
                 throw new Halt(followsThread ? thread : ended.thread(), new Reason.HistoryEnded(direction));
             }
             leg.conclude();
+            heights.calibrate();
             if (driver.hasPausedTasks()) {
                 debugger.forgetFrames();
                 driver.runPausedTasks();
@@ -135,6 +142,9 @@ final class Travel {
             if (direction == Direction.FORWARD) {
                 all.add(new StopCondition.Catch(Happening.Kind.PROCESS_END));
             }
+            if (direction == Direction.FORWARD && target.kind() == Target.Kind.LIVE) {
+                all.add(new StopCondition.Catch(Happening.Kind.FATAL_SIGNAL));
+            }
             if (followsThread) {
                 all.add(new StopCondition.Catch(edgeOfThread()));
             }
@@ -181,14 +191,18 @@ final class Travel {
         }
 
         private void noteEnd(Happening happening) {
-            if (happening.kind() != Happening.Kind.PROCESS_END || direction != Direction.FORWARD) {
+            boolean foretold = happening.kind() == Happening.Kind.FATAL_SIGNAL;
+            if (direction != Direction.FORWARD || !(foretold || happening.kind() == Happening.Kind.PROCESS_END)) {
                 return;
             }
             int ended = debugger.processOf(happening.thread());
-            int value = (int) happening.value();
+            int value = (int) (foretold ? -happening.value() : happening.value());
             boolean ours = ended == 1 || (ended == process && (followsThread || value < 0));
             if (value < 0 && (ours || CRASHES.contains(Signals.name(-value)))) {
-                reasons.add(new Reason.Signalled(-value));
+                reasons.add(
+                        foretold || target.kind() != Target.Kind.LIVE
+                                ? new Reason.Signalled(-value)
+                                : new Reason.Killed(-value));
             } else if (ours) {
                 reasons.add(new Reason.Exited(ended, value));
             }

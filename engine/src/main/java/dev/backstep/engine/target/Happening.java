@@ -21,6 +21,8 @@ public record Happening(Kind kind, int thread, long value) {
          * Executable mappings of files come or go, by fork and exec too; the value is the process's number. Backwards
          * the stop is one position before the event, where the earlier mappings hold.
          */
-        CODE_MAPPED
+        CODE_MAPPED,
+        /** A signal, whose number is the value, is about to kill a process. Only a live target is asked for it. */
+        FATAL_SIGNAL
     }
 }

@@ -14,6 +14,7 @@ public sealed interface StopEvent {
     /** There is no more history this way, or the live program is gone. */
     record HistoryEnded(long position, int thread, Direction heading) implements StopEvent {}
 
+    /** The move was interrupted. If nobody asked for that, it is a pause, and the caller makes the move again. */
     record Interrupted(long position, int thread) implements StopEvent {}
 
     /** The target cannot go on, for a reason that the message gives in one line. */

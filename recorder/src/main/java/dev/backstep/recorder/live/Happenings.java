@@ -58,6 +58,7 @@ final class Happenings {
     /** A signal is reported before it is delivered, because afterwards there would be nothing left to look at. */
     void foretell(int thread, int signal) {
         add(Kind.SIGNAL, thread, signal);
+        add(Kind.FATAL_SIGNAL, thread, signal);
         signalIsKnown = true;
     }
 
