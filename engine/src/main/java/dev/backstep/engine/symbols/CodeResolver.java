@@ -18,6 +18,7 @@ import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Turns function names and source lines into the addresses where a breakpoint belongs. */
@@ -71,14 +72,12 @@ final class CodeResolver {
 
     List<CodePlace> function(String name) {
         Map<Long, CodePlace> places = new TreeMap<>(Long::compareUnsigned);
-        for (LoadedModule module : map.modules()) {
-            for (Subprogram function : module.info().names().functions(name)) {
-                long entry = function.entry() + module.bias();
-                long address = function.isInlined() ? entry : afterPrologue(entry);
-                places.putIfAbsent(address, place(address, function, module));
-            }
+        List<Long> symbols = symbolEntries(name);
+        for (LoadedFunction found : described(name, symbols)) {
+            long address = found.function().isInlined() ? found.entry() : afterPrologue(found.entry());
+            places.putIfAbsent(address, place(address, found.function(), found.module()));
         }
-        for (long entry : symbolEntries(name)) {
+        for (long entry : symbols) {
             long address = afterPrologue(entry);
             places.putIfAbsent(
                     address,
@@ -101,13 +100,21 @@ final class CodeResolver {
 
     List<Long> entries(String name) {
         Set<Long> entries = new TreeSet<>(Long::compareUnsigned);
-        for (LoadedModule module : map.modules()) {
-            module.info().names().functions(name).stream()
-                    .filter(function -> !function.isInlined())
-                    .forEach(function -> entries.add(function.entry() + module.bias()));
-        }
-        entries.addAll(symbolEntries(name));
+        List<Long> symbols = symbolEntries(name);
+        described(name, symbols).stream()
+                .filter(found -> !found.function().isInlined())
+                .forEach(found -> entries.add(found.entry()));
+        entries.addAll(symbols);
         return List.copyOf(entries);
+    }
+
+    /** The functions that debug information has for a name. That of system libraries is large, and a last resort. */
+    private List<LoadedFunction> described(String name, List<Long> symbols) {
+        Function<LoadedModule, List<LoadedFunction>> search = module -> module.info().names().functions(name).stream()
+                .map(function -> new LoadedFunction(function, module))
+                .toList();
+        List<LoadedFunction> own = map.search(false, search);
+        return own.isEmpty() && symbols.isEmpty() ? map.search(true, search) : own;
     }
 
     private List<Long> symbolEntries(String name) {
@@ -138,10 +145,10 @@ final class CodeResolver {
 
     List<CodePlace> line(List<SourceFile> files, int line) {
         List<LineRow> rows = new ArrayList<>();
-        for (LoadedModule module : map.modules()) {
-            for (SourceFile file : files) {
-                module.info().statements(file).forEach(row -> rows.add(row.plus(module.bias())));
-            }
+        for (SourceFile file : files) {
+            rows.addAll(map.searchOwnFirst(module -> module.info().statements(file).stream()
+                    .map(row -> row.plus(module.bias()))
+                    .toList()));
         }
         int best = rows.stream()
                 .mapToInt(LineRow::line)

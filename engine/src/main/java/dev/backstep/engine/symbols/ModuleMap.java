@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 
 /**
  * The modules of one process over a stretch of time, and every question about its addresses and names. Addresses are
@@ -129,10 +130,21 @@ public final class ModuleMap {
         return resolver.entries(name);
     }
 
-    /** The source files that {@code spelling} may mean; all of them if it is empty. */
+    /** The source files that {@code spelling} may mean, or all if it is empty; a system library's if there are no others. */
     public List<SourceFile> sourceFiles(String spelling) {
+        return searchOwnFirst(module -> module.info().sourceFiles(spelling));
+    }
+
+    <T> List<T> searchOwnFirst(Function<LoadedModule, List<T>> search) {
+        List<T> own = search(false, search);
+        return own.isEmpty() ? search(true, search) : own;
+    }
+
+    /** What is found in the system libraries, or in all the other modules. */
+    <T> List<T> search(boolean system, Function<LoadedModule, List<T>> search) {
         return modules.stream()
-                .flatMap(module -> module.info().sourceFiles(spelling).stream())
+                .filter(module -> module.isSystemLibrary() == system)
+                .flatMap(module -> search.apply(module).stream())
                 .distinct()
                 .toList();
     }
