@@ -1,5 +1,7 @@
 package dev.backstep.cli;
 
+import dev.backstep.cli.check.HistoryCommand;
+import dev.backstep.cli.check.VerifyCommand;
 import dev.backstep.cli.dap.DapCommand;
 import dev.backstep.cli.diff.DiffCommand;
 import dev.backstep.cli.export.ExportCommand;
@@ -34,6 +36,8 @@ final class Subcommands {
         all.put("list", () -> new ListCommand());
 
         // Checking journals
+        all.put("history", () -> new HistoryCommand());
+        all.put("verify", () -> new VerifyCommand());
 
         // Failures
 

@@ -3,6 +3,7 @@ package dev.backstep.journal;
 /** A journal cannot be written or read. The message is one line for the user, and names the cause. */
 public final class JournalException extends RuntimeException {
     private static final long serialVersionUID = 1L;
+    private static final String NEWER = ", which needs a newer backstep";
 
     public JournalException(String message) {
         super(message);
@@ -19,6 +20,11 @@ public final class JournalException extends RuntimeException {
 
     /** The journal uses something that this release does not know. */
     public static JournalException newer(String feature) {
-        return new JournalException("the journal uses " + feature + ", which needs a newer backstep");
+        return new JournalException("the journal uses " + feature + NEWER);
+    }
+
+    /** Whether this is {@link #newer}, and so no sign of damage. */
+    public boolean needsNewerRelease() {
+        return String.valueOf(getMessage()).endsWith(NEWER);
     }
 }

@@ -44,6 +44,7 @@ public abstract class HistoryTarget implements Target {
     private volatile long position;
     private volatile long progress;
     private volatile boolean interrupted;
+    private volatile boolean moving;
 
     protected HistoryTarget(History history) {
         this.history = history;
@@ -75,6 +76,13 @@ public abstract class HistoryTarget implements Target {
     /** A matcher whose own work is long polls this, and gives up with a {@link CancellationException}. */
     protected final boolean isInterrupted() {
         return interrupted;
+    }
+
+    /** Between moves, forgets an earlier interrupt, so that only a new one ends the work that is about to start. */
+    protected final void forgetInterrupt() {
+        if (interrupted && !moving) {
+            interrupted = false;
+        }
     }
 
     /** The call stacks as control flow gives them, worked out on first use. */
@@ -153,6 +161,7 @@ public abstract class HistoryTarget implements Target {
         interrupted = false;
         progress = position;
         Search search = new Search(this, move);
+        moving = true;
         searcher.execute(() -> deliver(outcomeOf(search)));
     }
 
@@ -222,6 +231,7 @@ public abstract class HistoryTarget implements Target {
     }
 
     private void deliver(StopEvent event) {
+        moving = false;
         synchronized (events) {
             events.add(event);
             if (flag != null) {

@@ -10,6 +10,9 @@ import dev.backstep.cli.pack.Pack;
 import dev.backstep.engine.control.Debugger;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.Journals;
+import dev.backstep.journal.Mode;
+import dev.backstep.replay.FullTarget;
+import dev.backstep.replay.index.IndexCache;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Map;
@@ -42,7 +45,10 @@ public record OpenJournal(Path folder, Journal journal, HistoryTarget target, De
 
     /** The target that suits a journal's mode. */
     public static HistoryTarget targetOn(Journal journal, Map<String, String> environment) {
-        return new BranchTraceTarget(new History(journal));
+        History history = new History(journal);
+        return journal.header().mode() == Mode.FULL
+                ? new FullTarget(history, IndexCache.of(environment))
+                : new BranchTraceTarget(history);
     }
 
     @Override

@@ -1,0 +1,124 @@
+package dev.backstep.replay;
+
+import dev.backstep.btrace.flow.History;
+import dev.backstep.btrace.timeline.Timeline;
+import dev.backstep.journal.Journal;
+import dev.backstep.journal.JournalException;
+import dev.backstep.replay.eval.Evaluator;
+import dev.backstep.replay.eval.Program;
+import dev.backstep.replay.eval.Run;
+import dev.backstep.replay.index.Index;
+import dev.backstep.replay.index.IndexCache;
+import dev.backstep.replay.index.Spaces;
+import dev.backstep.replay.memory.Memory;
+import dev.backstep.replay.memory.Traces;
+import dev.backstep.replay.support.Cancellation;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The registers and memory of a full journal at any position, and the caches that make them cheap near the last one
+ * asked about. One thread at a time uses it.
+ */
+public final class Replay implements AutoCloseable {
+    private final History history;
+    private final Program program;
+    private final Index index;
+    private final Traces traces;
+    private final Cancellation cancellation;
+    private final RegisterCursor cursor;
+    private @Nullable Memory memory;
+    private @Nullable Run latest;
+
+    /** @param cancellation is polled during searches, which then end with a {@code CancellationException} */
+    public Replay(History history, IndexCache cache, Cancellation cancellation) {
+        this.history = history;
+        this.cancellation = cancellation;
+        program = new Program(history.journal(), history.code());
+        Spaces spaces = this::space;
+        index = new Index(program, spaces, cache);
+        traces = new Traces(program, spaces, segment -> history.segment(segment).segment());
+        cursor = new RegisterCursor(program);
+    }
+
+    public History history() {
+        return history;
+    }
+
+    public Journal journal() {
+        return history.journal();
+    }
+
+    public Program program() {
+        return program;
+    }
+
+    public Index index() {
+        return index;
+    }
+
+    public Traces traces() {
+        return traces;
+    }
+
+    public Memory memory() {
+        if (memory == null) {
+            memory = new Memory(journal(), index, traces, cancellation);
+        }
+        return memory;
+    }
+
+    /** A thread's address space at a position. Any thread may ask. */
+    public int space(int thread, long position) {
+        Timeline timeline = history.timeline();
+        return timeline.space(timeline.processOf(thread), position);
+    }
+
+    /** A thread's registers, in an array of the caller's own. */
+    public long[] registers(int thread, long position) {
+        Run run = latest;
+        if (run == null || run.thread() != thread || position <= run.start() || position >= run.end()) {
+            long[] snapshot = history.snapshot(thread, position);
+            if (snapshot != null) {
+                return snapshot.clone();
+            }
+            run = position < journal().end() ? runAfter(position) : null;
+            if (run == null || run.thread() != thread) {
+                throw new JournalException(
+                        "the journal holds no registers of thread " + thread + " at position " + position);
+            }
+        }
+        return evaluatorAt(run, position).registers().clone();
+    }
+
+    /** The chunk that runs the instruction after a position. */
+    public Run runAfter(long position) {
+        Run run = latest;
+        if (run == null || position < run.start() || position >= run.end()) {
+            run = traces.get(journal().segmentAt(position)).runAfter(position);
+            if (run == null) {
+                throw JournalException.damaged("no chunk holds position " + position);
+            }
+        }
+        return run;
+    }
+
+    /** A mark from which an evaluator can go on, at a position of a chunk. */
+    public Evaluator.Mark mark(Run run, long position) {
+        return evaluatorAt(run, position).mark();
+    }
+
+    /** A mark some thousands of instructions before a position, which must lie after the chunk's start. */
+    public Evaluator.Mark markBefore(Run run, long position) {
+        return mark(run, position - 1 - (position - 1 - run.start()) % RegisterCursor.MIN_COARSE_STRIDE);
+    }
+
+    private Evaluator evaluatorAt(Run run, long position) {
+        latest = run;
+        return cursor.at(run, position);
+    }
+
+    @Override
+    public void close() {
+        index.close();
+    }
+}

@@ -1,0 +1,249 @@
+package dev.backstep.replay.eval;
+
+import dev.backstep.arch.recipe.Flow;
+import dev.backstep.journal.JournalException;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A cursor that moves forwards through one chunk at a time, keeping the thread's registers and handing over its memory
+ * accesses in batches. Whole blocks run in their fastest form, and parts of blocks an instruction at a time. One thread
+ * uses it.
+ */
+public final class Evaluator {
+    /** Is told of each block that has run to its end. */
+    public interface BlockListener {
+        /**
+         * Gets the position and the registers (but for the program counter) after a block, and says whether to go on.
+         */
+        boolean ran(BlockCode block, long position, long[] registers);
+    }
+
+    /** A place in a chunk to come back to. */
+    public record Mark(
+            long position,
+            long[] registers,
+            int record,
+            @Nullable BlockCode block,
+            int index,
+            int at,
+            long pc) {}
+
+    /** Small enough to stay in the first-level cache. */
+    private static final int BATCH = 512;
+
+    private final Program program;
+    private final Interpreter interpreter = new Interpreter();
+    private final Accesses accesses = new Accesses(BATCH);
+    private final Consumer<Accesses> sink;
+    private final long[] registers;
+    private final int pcWord;
+
+    private @Nullable Run run;
+    private long position;
+    /** Where the current block's record starts, or between blocks the next one's. */
+    private int record;
+    /** The block that is partly run, if any, with its next instruction's index, logged values and address. */
+    private @Nullable BlockCode block;
+
+    private int index;
+    private int at;
+    private long pc;
+
+    /** An evaluator of registers alone. */
+    public Evaluator(Program program) {
+        this(program, unused -> {});
+    }
+
+    /** The sink gets every access before the call that made it returns, in a batch that is then reused. */
+    public Evaluator(Program program, Consumer<Accesses> sink) {
+        this.program = program;
+        this.sink = sink;
+        registers = new long[program.architecture().registers().wordCount()];
+        pcWord = program.architecture().registers().pcWord();
+    }
+
+    /** Goes to the start of a chunk. */
+    public void begin(Run chunk) {
+        if (chunk.first().length != registers.length || chunk.last().length != registers.length) {
+            throw JournalException.damaged("the registers at position " + chunk.start() + " have the wrong size");
+        }
+        restore(chunk, new Mark(chunk.start(), chunk.first(), 0, null, 0, 0, 0));
+    }
+
+    public Mark mark() {
+        return new Mark(position, registers.clone(), record, block, index, at, pc);
+    }
+
+    /** Goes to a mark that was made in this chunk. */
+    public void restore(Run chunk, Mark mark) {
+        run = chunk;
+        interpreter.log = chunk.log();
+        interpreter.logBytes = chunk.logBytes();
+        accesses.clear();
+        accesses.thread = chunk.thread();
+        System.arraycopy(mark.registers(), 0, registers, 0, registers.length);
+        position = mark.position();
+        record = mark.record();
+        block = mark.block();
+        index = mark.index();
+        at = mark.at();
+        pc = mark.pc();
+    }
+
+    public long position() {
+        return position;
+    }
+
+    /** The registers as the recipes give them. The array is the evaluator's own, and changes as it moves. */
+    public long[] registers() {
+        registers[pcWord] = pc();
+        return registers;
+    }
+
+    /** The address of the next instruction. The log does not say where its last block went, but the chunk does. */
+    public long pc() {
+        Run chunk = Objects.requireNonNull(run);
+        return block != null ? pc : position == chunk.end() ? chunk.last()[pcWord] : nextBlock().address;
+    }
+
+    /** The block of which some but not all instructions have run. */
+    public @Nullable BlockCode unfinishedBlock() {
+        return block;
+    }
+
+    /** The recipe id of the next instruction, which must lie in the chunk. */
+    public int nextRecipe() {
+        return block != null ? block.recipes[index] : nextBlock().recipes[0];
+    }
+
+    /** How the next instruction, which must lie in the chunk, hands on control. */
+    public Flow nextFlow() {
+        return (block != null ? block.instructions[index] : nextBlock().instructions[0]).flow();
+    }
+
+    /** How many bytes of the log lie after the records that were begun. */
+    public int logLeft() {
+        return interpreter.logBytes - record - (block == null ? 0 : block.recordBytes);
+    }
+
+    public void step() {
+        runTo(position + 1);
+    }
+
+    public void runTo(long target) {
+        runTo(target, null);
+    }
+
+    /** Runs up to a position in the chunk, or until the listener says to stop. */
+    public void runTo(long target, @Nullable BlockListener listener) {
+        if (target < position || target > Objects.requireNonNull(run).end()) {
+            throw new IllegalArgumentException("position " + target + " is not ahead in this chunk");
+        }
+        boolean going = true;
+        while (going && position < target) {
+            BlockCode partial = block;
+            if (partial == null) {
+                going = runBlocks(target, listener);
+            } else {
+                runPart(partial, target);
+                going = block != null || listener == null || listener.ran(partial, position, registers);
+            }
+        }
+        flush();
+    }
+
+    /** Runs whole blocks, and enters the one that reaches past the target. */
+    private boolean runBlocks(long target, @Nullable BlockListener listener) {
+        long[] log = interpreter.log;
+        while (position < target) {
+            BlockCode next = nextBlock();
+            if (next.count > target - position) {
+                enter(next);
+                break;
+            }
+            if (next.accessWords > accesses.data.length - accesses.used) {
+                makeRoom(next.accessWords);
+            }
+            CompiledBlock compiled = next.compiled;
+            if (compiled != null) {
+                int used = accesses.used;
+                long tag = position << Accesses.POSITION_SHIFT;
+                compiled.run(registers, log, record + Integer.BYTES, accesses.data, used, tag);
+                accesses.used = used + next.accessWords;
+                record += next.recordBytes;
+                position += next.count;
+            } else {
+                interpret(next);
+            }
+            if (listener != null && !listener.ran(next, position, registers)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private void interpret(BlockCode whole) {
+        program.count(whole);
+        Routine fused = whole.fused;
+        if (fused == null) {
+            enter(whole);
+            runPart(whole, position + whole.count);
+        } else {
+            interpreter.bulkAt = record + whole.recordBytes;
+            interpreter.run(fused, whole.address, registers, record + Integer.BYTES, position, accesses);
+            record = interpreter.bulkAt;
+            position += whole.count;
+        }
+    }
+
+    private void enter(BlockCode next) {
+        block = next;
+        index = 0;
+        at = record + Integer.BYTES;
+        pc = next.address;
+    }
+
+    private void runPart(BlockCode partial, long target) {
+        if (partial.accessWords > accesses.data.length - accesses.used) {
+            makeRoom(partial.accessWords);
+        }
+        interpreter.bulkAt = record + partial.recordBytes;
+        for (; index < partial.count && position < target; index++, position++) {
+            Instruction instruction = partial.instructions[index];
+            interpreter.run(instruction.routine(), pc, registers, at, position, accesses);
+            at += instruction.loggedBytes();
+            pc += instruction.length();
+        }
+        if (index == partial.count) {
+            record = interpreter.bulkAt;
+            block = null;
+        }
+    }
+
+    private BlockCode nextBlock() {
+        int left = interpreter.logBytes - record;
+        if (left >= Integer.BYTES) {
+            BlockCode next = program.block((int) Words.read(interpreter.log, record));
+            if (next.recordBytes <= left) {
+                return next;
+            }
+        }
+        throw JournalException.damaged("a chunk's log ends early, at position " + position);
+    }
+
+    private void makeRoom(int words) {
+        flush();
+        if (words > accesses.data.length) {
+            accesses.data = new long[words];
+        }
+    }
+
+    private void flush() {
+        if (accesses.used > 0) {
+            sink.accept(accesses);
+            accesses.clear();
+        }
+    }
+}

@@ -1,0 +1,17 @@
+package dev.backstep.replay.eval;
+
+import dev.backstep.journal.Chunk;
+
+/** A chunk, with its log in the form that the evaluator reads. It is immutable. */
+public record Run(int thread, long start, long end, long[] first, long[] last, long[] log, int logBytes) {
+    public static Run of(Chunk chunk) {
+        return new Run(
+                chunk.thread(),
+                chunk.start(),
+                chunk.end(),
+                chunk.first(),
+                chunk.last(),
+                Words.of(chunk.log()),
+                chunk.log().limit());
+    }
+}

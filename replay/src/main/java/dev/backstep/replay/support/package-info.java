@@ -1,0 +1,5 @@
+/** Caches, worker threads and cancellation for replay. */
+@NullMarked
+package dev.backstep.replay.support;
+
+import org.jspecify.annotations.NullMarked;
