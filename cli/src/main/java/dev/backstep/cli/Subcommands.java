@@ -4,6 +4,8 @@ import dev.backstep.cli.check.HistoryCommand;
 import dev.backstep.cli.check.VerifyCommand;
 import dev.backstep.cli.dap.DapCommand;
 import dev.backstep.cli.diff.DiffCommand;
+import dev.backstep.cli.hunt.HuntCommand;
+import dev.backstep.cli.hunt.RerunCommand;
 import dev.backstep.cli.export.ExportCommand;
 import dev.backstep.cli.gdb.GdbCommand;
 import dev.backstep.cli.gdb.ServeCommand;
@@ -40,6 +42,8 @@ final class Subcommands {
         all.put("verify", () -> new VerifyCommand());
 
         // Failures
+        all.put("hunt", () -> new HuntCommand());
+        all.put("rerun", () -> new RerunCommand());
 
         // Other tools
         all.put("export", () -> new ExportCommand());

@@ -80,10 +80,7 @@ public final class Recorder implements AutoCloseable {
         }
     }
 
-    /** From now on a turn ends before each instruction at one of these addresses. */
-    public void stopAt(Set<Long> addresses) {
-        tools.translations.stopAt(addresses);
-    }
+    
 
     /** Ends the current run, or else the next, which gets this as its exit. Any thread may call it. */
     public void stop(Exit exit) {
@@ -108,9 +105,7 @@ public final class Recorder implements AutoCloseable {
     private Exit run(Supervisor supervisor, int pid, Schedule schedule) {
         root = pid;
         try {
-            while (supervisor.turn(schedule, stopping::isRaised) != null) {
-                // Each turn is recorded as it runs.
-            }
+            supervisor.run(schedule, stopping::isRaised);
             Exit exit = supervisor.rootExit();
             return exit != null ? exit : Objects.requireNonNull(reason);
         } finally {

@@ -1,5 +1,7 @@
 package dev.backstep.cli.record;
 
+import dev.backstep.recorder.process.Schedule;
+import java.util.HashMap;
 import dev.backstep.cli.CommandFailure;
 import dev.backstep.cli.Console;
 import dev.backstep.cli.ExitCodes;
@@ -53,11 +55,16 @@ public final class RecordCommand implements Subcommand {
         if (command.isEmpty() == (pid == null)) {
             throw usage(pid == null ? "name a program, as in: backstep record -- ./program" : "--pid takes no program");
         }
+        if (pid != null && (options.chaos || options.seed != null)) {
+            throw usage("--chaos needs a program to start, not --pid");
+        }
+        Map<String, String> settings = new HashMap<>();
+        Schedule schedule = options.schedule(settings);
         RecordedRun run;
         try (Recorder recorder = new Recorder(options.mode, options.method, console::say)) {
             run = pid == null
                     ? RecordedRun.of(
-                            Launch.Program.of(Caller.exactArguments(command)), recorder, options, Map.of(), console)
+                            Launch.Program.of(Caller.exactArguments(command)), recorder, schedule, options, settings, console)
                     : attach(pid, recorder, console);
         }
         if (!quiet) {

@@ -1,5 +1,13 @@
 package dev.backstep.cli.record;
 
+import dev.backstep.journal.Header;
+import dev.backstep.recorder.chaos.Chaos;
+import dev.backstep.recorder.chaos.Steering;
+import dev.backstep.recorder.process.RoundRobin;
+import dev.backstep.recorder.process.Schedule;
+import java.util.Map;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Predicate;
 import dev.backstep.cli.Quantities;
 import dev.backstep.journal.Mode;
 import dev.backstep.journal.Retention;
@@ -14,6 +22,12 @@ import picocli.CommandLine.TypeConversionException;
 
 /** How to record a run: a picocli mixin. A subcommand may set other defaults before it is parsed. */
 public final class RecordOptions {
+    // Keys of a journal's settings.
+    public static final String SEED = "seed";
+    private static final String METHOD = "method";
+    private static final String LAST = "last";
+    private static final String TIMEOUT_MILLIS = "timeout-ms";
+
     /** Which runs leave a journal. */
     public enum Keep {
         ALWAYS,
@@ -67,6 +81,63 @@ public final class RecordOptions {
             converter = MethodWord.class,
             description = "Translate the program's code (the default on x86-64), or run one instruction at a time.")
     public Recorder.Method method = Recorder.Method.TRANSLATE;
+
+    @Option(names = "--chaos", description = "Vary the order in which threads and processes run, to bring out races.")
+    public boolean chaos;
+
+    @Option(
+            names = "--seed",
+            paramLabel = "N",
+            description = "The seed for --chaos, which it implies; for hunt, the first seed. Default: a random one; for hunt, 1.")
+    public @Nullable Long seed;
+
+    /** The schedule that was asked for. Its seed is added to the settings. */
+    public Schedule schedule(Map<String, String> settings) {
+        if (!chaos && seed == null) {
+            return new RoundRobin();
+        }
+        long chosen = seed != null ? seed : ThreadLocalRandom.current().nextInt(Integer.MAX_VALUE);
+        settings.put(SEED, Long.toString(chosen));
+        return new Chaos(chosen, Steering.NONE);
+    }
+
+    /** Takes from a journal whichever of the options that shaped its run were not given. */
+    public void inherit(Header header, Predicate<String> isGiven) {
+        Long window = number(header, LAST);
+        Long millis = number(header, TIMEOUT_MILLIS);
+        if (!isGiven.test("--mode")) {
+            mode = header.mode();
+        }
+        if (!isGiven.test("--method") && word(Recorder.Method.STEP).equals(header.settings().get(METHOD))) {
+            method = Recorder.Method.STEP;
+        }
+        if (last == 0 && window != null && window > 0) {
+            last = window;
+        }
+        if (timeout == null && millis != null && millis > 0) {
+            timeout = Duration.ofMillis(millis);
+        }
+    }
+
+    /** A setting of a journal, or null if it has none that is a number. */
+    public static @Nullable Long number(Header header, String key) {
+        try {
+            return Long.valueOf(header.settings().getOrDefault(key, ""));
+        } catch (NumberFormatException e) {
+            return null;
+        }
+    }
+
+    /** Notes what {@link #inherit} reads. */
+    void describe(Map<String, String> settings) {
+        settings.put(METHOD, word(method));
+        if (last > 0) {
+            settings.put(LAST, Long.toString(last));
+        }
+        if (timeout != null) {
+            settings.put(TIMEOUT_MILLIS, Long.toString(timeout.toMillis()));
+        }
+    }
 
     public Retention retention() {
         return new Retention(last, maxSize, keep == Keep.ON_FAILURE);

@@ -1,5 +1,6 @@
 package dev.backstep.cli.record;
 
+import dev.backstep.recorder.process.Schedule;
 import dev.backstep.arch.syscall.Signals;
 import dev.backstep.cli.CommandFailure;
 import dev.backstep.cli.Console;
@@ -49,8 +50,7 @@ public record RecordedRun(
 
     /** Runs a program on this machine. The settings go into the journal's header. */
     public static RecordedRun of(
-            Launch.Program program,
-            Recorder recorder,
+            Launch.Program program, Recorder recorder, Schedule schedule,
             RecordOptions options,
             Map<String, String> settings,
             Console console) {
@@ -62,7 +62,7 @@ public record RecordedRun(
                 folder == null ? folderOf("self") : folder,
                 settings);
         return of(
-                new Source(header, journal -> recorder.record(program, journal), recorder::stop, recorder::forward),
+                new Source(header, journal -> recorder.record(program, journal, schedule), recorder::stop, recorder::forward),
                 options,
                 console);
     }
@@ -116,15 +116,16 @@ public record RecordedRun(
     /** Says how the run ended and where its journal is, if one was kept. */
     public void announce(Console console) {
         if (journal != null) {
-            String ending = switch (exit.kind()) {
-                case CODE -> "exit code " + exit.value();
-                case SIGNAL -> "killed by " + Signals.name(exit.value());
-                case TIMEOUT -> "timed out";
-                case DETACHED -> "detached";
-            };
             console.say(String.format(
-                    Locale.ROOT, "%s after %,d instructions; the journal is %s", ending, instructions, journal));
-        }
+                    Locale.ROOT, "%s after %,d instructions; the journal is %s", ending(), instructions, journal)); } }
+
+    public String ending() {
+        return switch (exit.kind()) {
+            case CODE -> "exit code " + exit.value();
+            case SIGNAL -> "killed by " + Signals.name(exit.value());
+            case TIMEOUT -> "timed out";
+            case DETACHED -> "detached";
+        };
     }
 
     private static Header header(
@@ -134,7 +135,7 @@ public record RecordedRun(
             byte[] folder,
             Map<String, String> more) {
         Map<String, String> settings = new HashMap<>(more);
-        settings.put("method", RecordOptions.word(options.method));
+        options.describe(settings);
         return new Header(
                 options.mode, "x86_64", Recorder.features(), command, environment, folder, Instant.now(), settings);
     }

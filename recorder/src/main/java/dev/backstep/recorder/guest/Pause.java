@@ -18,6 +18,9 @@ public sealed interface Pause {
         OBSERVED
     }
 
+    /** It is at a counted instruction, whose countdown has reached zero. */
+    record CountedDown(int countdown) implements Pause {}
+
     /** It is in a stop from which this signal can be delivered. */
     record Signalled(SignalInfo info) implements Pause {}
 }

@@ -1,5 +1,7 @@
 package dev.backstep.recorder.log;
 
+import dev.backstep.journal.Chunk;
+import java.util.function.Consumer;
 import dev.backstep.journal.JournalWriter;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -13,7 +15,7 @@ public final class ChunkLog {
 
     private final LogBuffers buffers;
     private final JournalWriter journal;
-    private final Runnable innerEvents;
+    private final Consumer<Chunk> closing;
     private final Map<Integer, long[]> unstated = new LinkedHashMap<>();
 
     private int buffer = CLOSED;
@@ -24,9 +26,8 @@ public final class ChunkLog {
     private long instructions;
     private long spentBytes;
 
-    /** Before a chunk is written, {@code innerEvents} writes the events that lie inside it. */
-    public ChunkLog(LogBuffers buffers, JournalWriter journal, Runnable innerEvents) {
-        this.innerEvents = innerEvents;
+    /** Each chunk is shown to {@code closing} before it is written, which may write the events that lie inside it. */
+public ChunkLog(LogBuffers buffers, JournalWriter journal, Consumer<Chunk> closing) { this.closing = closing;
         this.buffers = buffers;
         this.journal = journal;
     }
@@ -106,11 +107,12 @@ public final class ChunkLog {
             return;
         }
         stateOthers();
-        innerEvents.run();
+        
         int full = buffer;
         buffer = CLOSED;
         spentBytes += end - start;
         ByteBuffer log = bytes().slice(start, end - start).order(ByteOrder.LITTLE_ENDIAN);
+        closing.accept(new Chunk(thread, journal.position(), instructions, first, registers, log));
         journal.chunk(thread, instructions, first, registers, log, () -> buffers.release(full));
     }
 

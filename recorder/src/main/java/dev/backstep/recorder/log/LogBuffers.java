@@ -1,5 +1,6 @@
 package dev.backstep.recorder.log;
 
+import java.nio.IntBuffer;
 import dev.backstep.linux.SharedMemory;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -20,7 +21,11 @@ public final class LogBuffers implements AutoCloseable {
     public static final int CALLS_AT = COUNT * (BUFFER_BYTES + GUARD_BYTES);
 
     public static final int CALL_BYTES = 1 << 20;
-    public static final int BYTES = CALLS_AT + CALL_BYTES;
+    /** Then come the countdowns of the instructions that a schedule has asked to count. */
+    public static final int COUNTDOWNS_AT = CALLS_AT + CALL_BYTES;
+
+    public static final int COUNTDOWNS = 4096;
+    public static final int BYTES = COUNTDOWNS_AT + COUNTDOWNS * Integer.BYTES;
 
     private final SharedMemory memory = new SharedMemory(BYTES);
     private final BlockingDeque<Integer> free = new LinkedBlockingDeque<>();
@@ -38,6 +43,10 @@ public final class LogBuffers implements AutoCloseable {
 
     public SharedMemory memory() {
         return memory;
+    }
+
+    public IntBuffer countdowns() {
+        return bytes().slice(COUNTDOWNS_AT, BYTES - COUNTDOWNS_AT).order(ByteOrder.LITTLE_ENDIAN).asIntBuffer();
     }
 
     public ByteBuffer calls() {

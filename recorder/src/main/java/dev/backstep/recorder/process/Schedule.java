@@ -15,6 +15,10 @@ public interface Schedule {
         SYSCALL,
         /** By a system call that offers the CPU to others. */
         YIELD,
+        /** By a system call that waits for a time. */
+        SLEEP,
+        /** Before a counted instruction, whose countdown has reached zero. */
+        COUNTDOWN,
         SIGNAL,
         /** Before the instruction at a stop point. The thread's next turn starts by running it. */
         STOP_POINT,
@@ -24,8 +28,31 @@ public interface Schedule {
         STEPPED
     }
 
-    /** What one turn did. Its thread may have blocked or ended. */
-    record Turn(GuestThread thread, Ending ending, long loggedBytes) {}
+    /**
+     * What one turn did. Its thread may have blocked or ended.
+     *
+     * @param detail the number of the system call or of the countdown, else 0
+     */
+    record Turn(GuestThread thread, Ending ending, int detail, long loggedBytes) {}
+
+    /** Called before the first turn. */
+    default void begin(Stage stage) {}
+
+    /** Called after each turn. */
+    default void ended(Turn turn) {}
+
+    /** Called after the last turn. */
+    default void end() {}
+
+    /** Whether to run nobody yet, as it wants a thread that is in the kernel. It is then soon asked again. */
+    default boolean isWaiting(Collection<GuestThread> ready) {
+        return false;
+    }
+
+    /** Whether every system call has to end its turn. */
+    default boolean stopsAtEveryCall() {
+        return false;
+    }
 
     /**
      * Who runs next, and until its chunk holds how many bytes; 0 means for one instruction.

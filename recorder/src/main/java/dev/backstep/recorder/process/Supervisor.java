@@ -1,5 +1,8 @@
 package dev.backstep.recorder.process;
 
+import dev.backstep.journal.Chunk;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiConsumer;
 import dev.backstep.arch.Architecture;
 import dev.backstep.arch.x86.Amd64;
 import dev.backstep.journal.Event;
@@ -49,10 +52,11 @@ import org.jspecify.annotations.Nullable;
 public final class Supervisor implements AutoCloseable {
     /** How often to look for a call's return before asking /proc, which costs more, whether it has gone to sleep. */
     private static final int POLLS_PER_LOOK = 8;
-    /** After this many looks, a call that is still busy in the kernel is left to it. */
-    private static final int PATIENT_LOOKS = 2000;
+    /** After this long, a call that is still busy in the kernel is left to it. */
+    private static final long PATIENT_NANOS = 1_000_000_000;
 
-    private static final int QUICK_LOOKS = 8;
+    private static final long QUICK_NANOS = 200_000;
+    private static final long WAITING_NANOS = 100_000;
 
     public final ProcessTree tree;
 
@@ -60,6 +64,7 @@ public final class Supervisor implements AutoCloseable {
     private final Tracer tracer;
     private final TappedJournal journal;
     private final Kernel kernel;
+    private final TurnLog turns;
     private final QuickCalls quickCalls;
     private final ChunkLog log;
     private final Stepper stepper;
@@ -75,6 +80,9 @@ public final class Supervisor implements AutoCloseable {
 
     private @Nullable Turn last;
     private @Nullable GuestThread running;
+    private int detail;
+    private boolean isSettled;
+    private BiConsumer<GuestThread, Chunk> inspector = (thread, chunk) -> {};
 
     /** Each message is said only once. Without {@code translates}, every instruction is single-stepped. */
     public Supervisor(Toolkit tools, JournalWriter writer, boolean translates, Consumer<String> messages) {
@@ -91,7 +99,8 @@ public final class Supervisor implements AutoCloseable {
         Architecture architecture = new Amd64(Toolkit.CPU.features());
         kernel = new LinuxKernel(architecture, journal, tools.mode, tools.files);
         quickCalls = new QuickCalls(tools.buffers, architecture.syscalls(), kernel, journal);
-        log = new ChunkLog(tools.buffers, journal, () -> quickCalls.drain(Objects.requireNonNull(running)));
+        log = new ChunkLog(tools.buffers, journal, this::closing);
+        turns = new TurnLog(journal);
         stepper = new Stepper(tracer, tools.forms, tools.catalogue, log, journal);
         translator = translates ? new Translator(tools.translations, tracer, log, stepper, say) : null;
         tree = new ProcessTree(tools, journal, kernel, log);
@@ -106,6 +115,19 @@ public final class Supervisor implements AutoCloseable {
         GuestProcess process = tree.adopt(pid, tids);
         lifecycle.warnOfProgram(process.threads.get(0));
         return process;
+    }
+
+    /** Takes turns until the root process has ended or {@code stop} holds, as for {@link #turn}. */
+    public void run(Schedule schedule, BooleanSupplier stop) {
+        if (schedule.stopsAtEveryCall()) {
+            quickCalls.disable();
+        }
+        schedule.begin(new Stage(tools, journal, tree, given -> inspector = given));
+        for (Turn turn = turn(schedule, stop); turn != null; turn = turn(schedule, stop)) {
+            schedule.ended(turn);
+        }
+        schedule.end();
+        turns.flush();
     }
 
     /** How the root process ended, or null if it has not. */
@@ -127,21 +149,27 @@ public final class Supervisor implements AutoCloseable {
             if (!dying && (rootExit() != null || stop.getAsBoolean())) {
                 return null;
             }
-            if (!isHeldUp() && !ready.isEmpty()) {
+            if (isHeldUp() || ready.isEmpty()) {
+                WaitStatus status = tracer.awaitAny();
+                if (status != null) {
+                    handle(status);
+                }
+            } else if (schedule.isWaiting(inOrder(ready, schedule))) {
+                LockSupport.parkNanos(WAITING_NANOS);
+            } else {
                 break;
             }
-            WaitStatus status = tracer.awaitAny();
-            if (status != null) {
-                lifecycle.handle(status);
-            }
         }
-        Choice choice = schedule.choose(schedule.isRepeatable() ? byNumber(ready) : ready, last);
+        boolean hasChoice = tree.size() > 1;
+        Choice choice = schedule.choose(inOrder(ready, schedule), last);
+        long roomBytes = Math.min(choice.roomBytes(), journal.maxChunkBytes());
+        detail = 0;
         GuestThread thread = choice.thread();
         long before = log.spentBytes();
         Ending ending = Ending.SIGNAL;
         try {
             tree.move(thread, State.READY);
-            ending = run(thread, Math.min(choice.roomBytes(), journal.maxChunkBytes()));
+            ending = run(thread, roomBytes);
         } catch (Ptrace.GoneException e) {
             if (log.isOpen()) {
                 // Killed from outside, in the middle of generated code: the journal ends at the last exact state.
@@ -152,7 +180,11 @@ public final class Supervisor implements AutoCloseable {
             }
             lifecycle.killed(thread.tid);
         }
-        last = new Turn(thread, ending, log.spentBytes() - before);
+        last = new Turn(thread, ending, detail, log.spentBytes() - before);
+        isSettled &= ending == Ending.FULL || ending == Ending.STEPPED || ending == Ending.COUNTDOWN;
+        if (hasChoice) {
+            turns.add(last, roomBytes);
+        }
         return last;
     }
 
@@ -251,14 +283,18 @@ public final class Supervisor implements AutoCloseable {
         if (pause == Pause.Plain.SYSCALL) {
             pause = syscalls.enter(thread);
             if (pause == null) {
-                Syscalls.Call call = syscalls.callOf(thread);
-                return call != null && call.kind() == Syscalls.Kind.YIELD ? Ending.YIELD : Ending.SYSCALL;
+                Syscalls.Call call = Objects.requireNonNull(syscalls.callOf(thread));
+                detail = call.number();
+                return call.kind() == Syscalls.Kind.YIELD ? Ending.YIELD : call.kind() == Syscalls.Kind.SLEEP ? Ending.SLEEP : Ending.SYSCALL;
             }
         }
         log.close(thread.registers);
         if (pause instanceof Pause.Signalled signalled) {
             thread.pendingSignal = signals.admit(thread, signalled.info());
             return Ending.SIGNAL;
+        } else if (pause instanceof Pause.CountedDown counted) {
+            detail = counted.countdown();
+            return Ending.COUNTDOWN;
         } else if (pause == Pause.Plain.SUSPENDED) {
             signals.suspend(thread);
             return Ending.SIGNAL;
@@ -267,6 +303,12 @@ public final class Supervisor implements AutoCloseable {
             return Ending.STOP_POINT;
         }
         return pause == Pause.Plain.OBSERVED ? Ending.OBSERVED : roomBytes == 0 ? Ending.STEPPED : Ending.FULL;
+    }
+
+    private void closing(Chunk chunk) {
+        GuestThread thread = Objects.requireNonNull(running);
+        quickCalls.drain(thread);
+        inspector.accept(thread, chunk);
     }
 
     /** Returns null after a single step that needs no attention. */
@@ -312,29 +354,35 @@ public final class Supervisor implements AutoCloseable {
         if (tree.size() == 1) {
             return;
         }
-        for (int looks = schedule.isRepeatable() ? PATIENT_LOOKS : QUICK_LOOKS; looks > 0; looks--) {
-            boolean waits = schedule.isRepeatable() || (last != null && last.thread().state == State.IN_KERNEL);
-            for (int polls = waits ? POLLS_PER_LOOK : 1; polls > 0; polls--) {
-                takeReports();
-                if (!schedule.isRepeatable() && (last == null || last.thread().state != State.IN_KERNEL)) {
-                    return;
-                }
-            }
-            if (isHeldUp()
-                    || areAsleep(
-                            schedule.isRepeatable() || last == null
-                                    ? tree.threads(State.IN_KERNEL)
-                                    : List.of(last.thread()))) {
+        boolean patient = schedule.isRepeatable();
+        long deadline = System.nanoTime() + (patient ? PATIENT_NANOS : QUICK_NANOS);
+        for (int polls = 1; ; polls++) {
+            takeReports();
+            Collection<GuestThread> calling = patient ? tree.threads(State.IN_KERNEL) : lastIfInKernel();
+            if (isHeldUp() || calling.isEmpty() || (patient && isSettled)) {
                 return;
             }
-            Libc.call(Libc.SCHED_YIELD, 0, 0, 0, 0);
+            if (polls % POLLS_PER_LOOK == 0) {
+                if (areAsleep(calling) || System.nanoTime() > deadline) {
+                    isSettled = true;
+                    return;
+                }
+                Libc.call(Libc.SCHED_YIELD, 0, 0, 0, 0);
+            }
         }
     }
 
+    private List<GuestThread> lastIfInKernel() {
+        return last != null && last.thread().state == State.IN_KERNEL ? List.of(last.thread()) : List.of();
+    }
+
+    private void handle(WaitStatus status) {
+        isSettled = false;
+        lifecycle.handle(status);
+    }
+
     private void takeReports() {
-        for (WaitStatus status = tracer.poll(); status != null; status = tracer.poll()) {
-            lifecycle.handle(status);
-        }
+        for (WaitStatus status = tracer.poll(); status != null; status = tracer.poll()) { handle(status); }
     }
 
     private boolean areAsleep(Collection<GuestThread> threads) {
@@ -347,7 +395,11 @@ public final class Supervisor implements AutoCloseable {
         return true;
     }
 
-    private static List<GuestThread> byNumber(Collection<GuestThread> threads) {
+    /** The order in which threads became ready depends on the kernel's timing. */
+    private static Collection<GuestThread> inOrder(Collection<GuestThread> threads, Schedule schedule) {
+        if (!schedule.isRepeatable()) {
+            return threads;
+        }
         List<GuestThread> sorted = new ArrayList<>(threads);
         sorted.sort(Comparator.comparingInt(thread -> thread.number));
         return sorted;

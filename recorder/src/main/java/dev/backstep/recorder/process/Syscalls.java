@@ -62,6 +62,7 @@ final class Syscalls {
         EXIT_THREAD("exit"),
         EXIT_PROCESS("exit_group"),
         YIELD("sched_yield"),
+        SLEEP("nanosleep", "clock_nanosleep"),
         /** The kernel aborts a restartable sequence by its address, which generated code does not have. So it fails. */
         RSEQ("rseq"),
         FILTER("seccomp", "prctl"),
@@ -77,7 +78,7 @@ final class Syscalls {
     }
 
     /** A call that a thread is in. */
-    record Call(Kind kind, String name, long[] arguments, Kernel.Call effects, long newHandler) {}
+    record Call(Kind kind, int number, String name, long[] arguments, Kernel.Call effects, long newHandler) {}
 
     private final Tracer tracer;
     private final Translations translations;
@@ -221,7 +222,7 @@ final class Syscalls {
                 kind == Kind.SET_ACTION ? thread.process.space.memory().word(arguments[1]) : 0;
         quickCalls.stopped(thread, number, arguments);
         Kernel.Call effects = kernel.enter(thread, number, arguments);
-        calls.put(thread, new Call(kind, table.name(number), arguments, effects, newHandler));
+        calls.put(thread, new Call(kind, number, table.name(number), arguments, effects, newHandler));
         switch (kind) {
             case SET_MASK -> Masks.reveal(tracer, thread);
             case EXEC -> {

@@ -19,9 +19,7 @@ public final class Toolkit implements AutoCloseable {
     public final Translations translations;
     public final Forms forms;
 
-    final Mode mode;
-    final Catalogue catalogue = new Catalogue();
-    final LogBuffers buffers = new LogBuffers();
+    public final Mode mode; public final Catalogue catalogue = new Catalogue(); public final LogBuffers buffers = new LogBuffers();
     final FileCache files = new FileCache();
 
     public Toolkit(Tracer tracer, Mode mode) {

@@ -14,12 +14,12 @@ final class Area {
      *
      * @param source a file's contents; or, for code that may change, the program run that it belongs to
      */
-    record Key(Object source, long start, long end, long offset) {
+    record Key(Object source, String name, long start, long end, long offset) {
         @Override
         public boolean equals(Object other) {
             return other instanceof Key that
                     && source == that.source
-                    && start == that.start
+                    && name.equals(that.name) && start == that.start
                     && end == that.end
                     && offset == that.offset;
         }

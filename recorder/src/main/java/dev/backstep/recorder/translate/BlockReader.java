@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.function.LongPredicate;
 
 /**
- * Decides where a block ends. That depends on the code and the stop points alone, never on what has been translated, so
+ * Decides where a block ends. That depends on the code and its marks alone, never on what has been translated, so
  * that a run logs the same with a warm cache as with a cold one.
  */
 final class BlockReader {
@@ -23,12 +23,12 @@ final class BlockReader {
 
     private final Forms forms;
     private final Templates templates;
-    private final LongPredicate isStopPoint;
+    private final Marks marks;
 
-    BlockReader(Forms forms, Templates templates, LongPredicate isStopPoint) {
+    BlockReader(Forms forms, Templates templates, Marks marks) {
         this.forms = forms;
         this.templates = templates;
-        this.isStopPoint = isStopPoint;
+        this.marks = marks;
     }
 
     /** The block at a label. It is empty if the first instruction is not for generated code to run. */
@@ -38,7 +38,9 @@ final class BlockReader {
         List<Form> block = new ArrayList<>();
         int trusted = 0;
         for (int at = 0; block.size() < MAX_INSTRUCTIONS; ) {
-            if (!label.area.contains(label.address + at) || isStopPoint.test(label.address + at)) {
+            long address = label.address + at;
+            if (!label.area.contains(address) || marks.isStopPoint(address)
+                    || (at > 0 && marks.countdownAt(label.area, address) != Marks.UNCOUNTED)) {
                 break;
             }
             Form form = forms.decode(bytes, at, limit, trusted);

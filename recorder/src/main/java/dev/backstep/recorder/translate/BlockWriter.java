@@ -1,5 +1,6 @@
 package dev.backstep.recorder.translate;
 
+import static dev.backstep.arch.x86.X86Words.RCX;
 import static dev.backstep.arch.x86.X86Words.RAX;
 import static dev.backstep.recorder.translate.Assembler.LOG;
 import static dev.backstep.recorder.translate.Assembler.SCRATCH;
@@ -72,6 +73,20 @@ final class BlockWriter {
         code.aim(code.jump(), stale);
         code.aim(mismatches[mismatches.length - 1], code.here());
         restoreAfterCheck(flags);
+    }
+
+    /** Counts down, and traps at zero. The trap is the last byte. */
+    void writeCountdown(int index) {
+        Memory countdown = Memory.absolute(layout.countdown(index));
+        code.move(SCRATCH, RCX);
+        code.load(RCX, countdown, 4);
+        code.operate(Assembler.LEA, 4, RCX, Memory.at(RCX, -1));
+        code.store(countdown, RCX, 4);
+        code.put(0xe3, 5); // jrcxz, past the next two
+        code.move(RCX, SCRATCH);
+        code.put(0xeb, 4); // jmp, past the next two
+        code.move(RCX, SCRATCH);
+        code.put(Assembler.INT3);
     }
 
     /** Makes room for the block's record, and counts its instructions. Only the first access can fault. */

@@ -32,6 +32,7 @@ final class CodeCache implements AutoCloseable {
 
     private final ByteBuffer bytes = memory.bytes();
     private final Catalogue catalogue;
+    private final Marks marks;
     private final Assembler code = new Assembler();
     private final BlockReader reader;
     private final BlockWriter writer;
@@ -43,12 +44,13 @@ final class CodeCache implements AutoCloseable {
     private final Deque<Label> likely = new ArrayDeque<>();
     private int generation;
 
-    CodeCache(Layout layout, int vectorBytes, Forms forms, Catalogue catalogue, LongPredicate isStopPoint) {
+    CodeCache(Layout layout, int vectorBytes, Forms forms, Catalogue catalogue, Marks marks) {
+        this.marks = marks;
         this.layout = layout;
         this.catalogue = catalogue;
         templates = new Templates(layout, vectorBytes);
         lookup = new Lookup(layout, bytes);
-        reader = new BlockReader(forms, templates, isStopPoint);
+        reader = new BlockReader(forms, templates, marks);
         writer = new BlockWriter(layout, templates, lookup, code, this::link);
         code.restart(layout.code());
     }
@@ -213,12 +215,16 @@ final class CodeCache implements AutoCloseable {
         if (label.area.file() == null) {
             writer.writeCheck(label.address, reader.bytes, (int) (next - label.address), stubOf(label));
         }
+        int countdown = marks.countdownAt(label.area, label.address);
+        if (countdown != Marks.UNCOUNTED) {
+            writer.writeCountdown(countdown);
+        }
         int head = code.here();
         writer.writeHead(block, forms);
         int body = code.here();
         writer.writeBody(label.address, forms);
         boolean runsOn = writer.writeExits(label.area, forms.get(forms.size() - 1), next);
-        translations.add(new Translation(block, entry, head, body, code.here()));
+        translations.add(new Translation(block, countdown, entry, head, body, code.here()));
         publish();
         return runsOn;
     }

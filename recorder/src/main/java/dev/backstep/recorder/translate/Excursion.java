@@ -123,7 +123,17 @@ final class Excursion {
             throw new IllegalStateException("signal " + info.number() + " at 0x" + Long.toHexString(address)
                     + ", where the program cannot be: it may have overwritten the recorder's memory");
         }
-        undo(Place.of(translations, cache, translation, address), address);
+        Place place = Place.of(translations, cache, translation, address);
+        if (isTrap && address < translation.head()) {
+            leave(place.pc(), 0, 0);
+            if (pause == null) {
+                pause = new Pause.CountedDown(translation.countdown());
+            } else {
+                translations.logs.countdowns().put(translation.countdown(), 1); // a signal goes first
+            }
+            return End.PAUSED;
+        }
+        undo(place, address);
         long pastGuard = info.address() - cache.layout.logs() - log.guard();
         return pastGuard >= 0 && pastGuard < LogBuffers.GUARD_BYTES - 1 ? End.FULL : End.NEEDS_STEPPER;
     }

@@ -42,6 +42,10 @@ record Layout(int base) {
         return logs() + LogBuffers.CALLS_AT;
     }
 
+    int countdown(int index) {
+        return logs() + LogBuffers.COUNTDOWNS_AT + index * Integer.BYTES;
+    }
+
     int cache() {
         return logs() + LogBuffers.BYTES;
     }

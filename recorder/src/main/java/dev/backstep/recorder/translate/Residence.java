@@ -138,10 +138,10 @@ final class Residence {
         }
         ByteBuffer file = region.content();
         if (file != null && !region.everWritable()) {
-            return new Area.Key(file, region.start(), region.end(), region.offset());
+            return new Area.Key(file, region.name(), region.start(), region.end(), region.offset());
         }
         long page = address & -PAGE_BYTES;
-        return new Area.Key(lineage, page, page + PAGE_BYTES, 0);
+        return new Area.Key(lineage, "", page, page + PAGE_BYTES, 0);
     }
 
     private void mark(CodeCache current, Area area, boolean isMapped) {

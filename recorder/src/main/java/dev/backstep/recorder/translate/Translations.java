@@ -1,5 +1,6 @@
 package dev.backstep.recorder.translate;
 
+import java.util.List;
 import dev.backstep.recorder.guest.AddressSpace;
 import dev.backstep.recorder.guest.GuestThread;
 import dev.backstep.recorder.guest.Tracer;
@@ -16,15 +17,16 @@ import org.jspecify.annotations.Nullable;
 public final class Translations implements AutoCloseable {
     final Forms forms;
     final Catalogue catalogue;
+    final LogBuffers logs;
 
     private final Tracer tracer;
     private final int vectorBytes;
-    private final LogBuffers logs;
+    
     /** By base address. There is only one, unless a program wants that place for itself. */
     private final Map<Integer, CodeCache> caches = new HashMap<>();
 
     private final Map<AddressSpace, Residence> residences = new HashMap<>();
-    private final LongHashSet stopPoints = new LongHashSet();
+    private final Marks marks = new Marks();
     private Scrutiny scrutiny = Scrutiny.NONE;
 
     public Translations(Tracer tracer, int vectorBytes, Forms forms, Catalogue catalogue, LogBuffers logs) {
@@ -37,9 +39,14 @@ public final class Translations implements AutoCloseable {
 
     /** From now on a thread of any process pauses before the instructions at just these addresses. */
     public void stopAt(Set<Long> addresses) {
-        if (addresses.size() != stopPoints.size() || !stopPoints.containsAll(addresses)) {
-            stopPoints.clear();
-            stopPoints.addAll(addresses);
+        if (marks.stopAt(addresses)) {
+            caches.values().forEach(CodeCache::empty);
+        }
+    }
+
+    /** From now on each of these instructions takes one from its countdown, and a thread pauses before it at zero. */
+    public void countAt(List<Site> sites) {
+        if (marks.countAt(sites)) {
             caches.values().forEach(CodeCache::empty);
         }
     }
@@ -53,7 +60,7 @@ public final class Translations implements AutoCloseable {
     }
 
     public boolean isStopPoint(long address) {
-        return stopPoints.contains(address);
+        return marks.isStopPoint(address);
     }
 
     /** A space was made by fork, and so has our memory where its parent has. */
@@ -90,7 +97,7 @@ public final class Translations implements AutoCloseable {
     private CodeCache cacheAt(Layout layout) {
         CodeCache cache = caches.get(layout.base());
         if (cache == null) {
-            cache = new CodeCache(layout, vectorBytes, forms, catalogue, stopPoints::contains);
+            cache = new CodeCache(layout, vectorBytes, forms, catalogue, marks);
             cache.scrutinise(scrutiny);
             caches.put(layout.base(), cache);
         }

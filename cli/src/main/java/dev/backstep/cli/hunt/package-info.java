@@ -1,0 +1,5 @@
+/** Catching a rare failure, and making it happen again. */
+@NullMarked
+package dev.backstep.cli.hunt;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,102 @@
+package dev.backstep.recorder.chaos;
+
+import dev.backstep.journal.Mode;
+import dev.backstep.recorder.guest.GuestThread;
+import dev.backstep.recorder.log.LogBuffers;
+import dev.backstep.recorder.process.Schedule;
+import dev.backstep.recorder.process.Stage;
+import dev.backstep.recorder.translate.Site;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Gives the runs of one hunt their schedules, and learns from each where the next should switch threads. */
+public final class Scout {
+    private static final int FIRST_SURVEYS = 3;
+    /** Later runs take other paths, so one in this many is surveyed too. */
+    private static final int RUNS_PER_SURVEY = 16;
+
+    private Steering steering = Steering.NONE;
+    private long runs;
+
+    /** The schedule of the next run. */
+    public Schedule next(long seed) {
+        boolean surveys = runs < FIRST_SURVEYS || runs % RUNS_PER_SURVEY == 0;
+        runs++;
+        return new Learning(new Chaos(seed, steering), surveys);
+    }
+
+    private void learn(Steering measured, @Nullable Survey survey) {
+        List<Steering.Target> targets = new ArrayList<>();
+        for (int i = 0; i < measured.targets().size(); i++) {
+            Steering.Target now = measured.targets().get(i);
+            targets.add(new Steering.Target(now.site(), now.likely(), typical(steering.targets().get(i).hits(), now.hits())));
+        }
+        if (survey != null) {
+            Set<Site> known = new HashSet<>(measured.sites());
+            survey.found().forEach((site, likely) -> {
+                if (targets.size() < LogBuffers.COUNTDOWNS && known.add(site)) {
+                    targets.add(new Steering.Target(site, likely, 0));
+                }
+            });
+        }
+        steering = new Steering(targets, typical(steering.calls(), measured.calls()));
+    }
+
+    /** Follows a count up at once and down slowly, so that a path that few runs take keeps its share. */
+    private static long typical(long before, long now) {
+        return Math.max(now, (before + now + 1) / 2);
+    }
+
+    private final class Learning implements Schedule {
+        private final Chaos chaos;
+        private final boolean surveys;
+        private @Nullable Survey survey;
+
+        Learning(Chaos chaos, boolean surveys) {
+            this.chaos = chaos;
+            this.surveys = surveys;
+        }
+
+        @Override
+        public void begin(Stage stage) {
+            chaos.begin(stage);
+            if (surveys && stage.tools().mode == Mode.FULL) {
+                survey = new Survey(stage);
+                stage.inspectChunks().accept(survey::examine);
+            }
+        }
+
+        @Override
+        public boolean isRepeatable() {
+            return true;
+        }
+
+        @Override
+        public boolean stopsAtEveryCall() {
+            return true;
+        }
+
+    @Override public boolean isWaiting(Collection<GuestThread> ready) {
+            return chaos.isWaiting(ready);
+        }
+
+        @Override
+        public Choice choose(Collection<GuestThread> ready, @Nullable Turn last) {
+            return chaos.choose(ready, last);
+        }
+
+        @Override
+        public void ended(Turn turn) {
+            chaos.ended(turn);
+        }
+
+        @Override
+        public void end() {
+            learn(chaos.measured(), survey);
+        }
+    }
+}

@@ -1,0 +1,183 @@
+package dev.backstep.recorder.chaos;
+
+import dev.backstep.arch.recipe.Formulas;
+import dev.backstep.arch.recipe.Op;
+import dev.backstep.arch.recipe.Step;
+import dev.backstep.journal.Block;
+import dev.backstep.journal.Chunk;
+import dev.backstep.recorder.guest.GuestThread;
+import dev.backstep.recorder.kernel.Region;
+import dev.backstep.recorder.process.Stage;
+import dev.backstep.recorder.step.Form;
+import dev.backstep.recorder.translate.Site;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.agrona.collections.Long2LongHashMap;
+import org.agrona.collections.Long2ObjectHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds the instructions that touch memory which one thread writes and another uses, by evaluating a run's chunks as
+ * they are written. A chunk with no block that is new to its thread is passed over, so long loops cost little.
+ */
+final class Survey {
+    private static final long MAX_INSTRUCTIONS = 30_000_000;
+    private static final int MAX_WORDS = 1 << 20;
+    /** A chunk this short is evaluated whatever it holds. */
+    private static final int SHORT_CHUNK = 20_000;
+
+    private final Stage stage;
+    /** The sites found, each with whether it is a likely one. */
+    private final Map<Site, Boolean> found = new LinkedHashMap<>();
+
+    private final Map<GuestThread, BitSet> seenBlocks = new HashMap<>();
+    // For a word of memory, its last write and its last read: a thread's number above an index into accessors.
+    private final Long2LongHashMap writes = new Long2LongHashMap(0);
+    private final Long2LongHashMap reads = new Long2LongHashMap(0);
+    private final Long2LongHashMap shared = new Long2LongHashMap(0);
+    private final List<Accessor> accessors = new ArrayList<>();
+    private final Map<Integer, Long2ObjectHashMap<Accessor>> accessorsBySpace = new HashMap<>();
+    private long[] values = new long[256];
+    private long evaluated;
+
+    /** An instruction that accesses memory. One in generated code has no site. */
+    private record Accessor(int index, @Nullable Site site, boolean likely) {}
+
+    Survey(Stage stage) {
+        this.stage = stage;
+    }
+
+    Map<Site, Boolean> found() {
+        return found;
+    }
+
+    void examine(GuestThread thread, Chunk chunk) {
+        if (!stage.isAlone() && evaluated < MAX_INSTRUCTIONS && (walk(thread, chunk, null) || chunk.instructions() < SHORT_CHUNK)) {
+            evaluated += chunk.instructions();
+            walk(thread, chunk, chunk.first().clone());
+        }
+    }
+
+    /** Returns whether a block was new to the thread. Given registers, it also evaluates each instruction. */
+    private boolean walk(GuestThread thread, Chunk chunk, long @Nullable [] registers) {
+        BitSet seen = seenBlocks.computeIfAbsent(thread, unused -> new BitSet());
+        ByteBuffer log = chunk.log();
+        boolean isNew = false;
+        int at = 0;
+        for (long left = chunk.instructions(); left > 0; ) {
+            int id = log.getInt(at);
+            at += Integer.BYTES;
+            isNew |= !seen.get(id);
+            seen.set(id);
+            Block block = stage.tools().catalogue.block(id);
+            long pc = block.address();
+            for (int i = 0; i < block.recipes().length && left > 0; i++, left--) {
+                Form form = stage.tools().forms.get(block.recipes()[i]);
+                if (registers != null) {
+                    evaluate(thread, form, pc, registers, log, at);
+                }
+                pc += form.length();
+                at += form.recipe().loggedBytes();
+                for (int bulk = 0; bulk < form.recipe().bulkSteps(); bulk++) {
+                    at += Integer.BYTES + log.getInt(at);
+                }
+            }
+        }
+        return isNew;
+    }
+
+    private void evaluate(GuestThread thread, Form form, long pc, long[] registers, ByteBuffer log, int start) {
+        List<Step> steps = form.recipe().steps();
+        values = steps.size() > values.length ? new long[steps.size()] : values;
+        int at = start;
+        for (int i = 0; i < steps.size(); i++) {
+            Step step = steps.get(i);
+            long a = operand(step.a());
+            switch (step.op()) {
+                case PC -> values[i] = pc + step.k();
+                case READ -> values[i] = registers[(int) step.k()];
+                case SET -> registers[(int) step.k()] = a;
+                case LOAD, CAPTURE, CAPTURE_MEMORY -> {
+                    long value = 0;
+                    for (int j = 0; j < step.size(); j++) {
+                        value |= (log.get(at++) & 0xffL) << (8 * j);
+                    }
+                    values[i] = step.b() == Step.NONE ? value : value & Formulas.bitsOf(operand(step.b()));
+                    if (step.op() == Op.LOAD) {
+                        accessed(thread, form, pc, a, false);
+                    }
+                }
+                case STORE, COPY, FILL, STORE_BULK -> accessed(thread, form, pc, a, true);
+                case USES, LOAD_BULK -> {}
+                default ->
+                    values[i] = Formulas.apply(step.op(), step.size(), step.k(), a, operand(step.b()), operand(step.c()));
+            }
+        }
+    }
+
+    private long operand(int index) {
+        return index == Step.NONE ? 0 : values[index];
+    }
+
+    private void accessed(GuestThread thread, Form form, long pc, long address, boolean isWrite) {
+        Region region = thread.space().regionAt(address);
+        if (region == null || !region.isWritable()) {
+            return;
+        }
+        long owner = region.shared() ? -region.object() : thread.space().number();
+        long word = (owner << 45) ^ (region.shared() ? address - region.start() + region.offset() : address) >>> 3;
+        Accessor accessor = accessor(thread, form, pc);
+        long write = writes.get(word);
+        long read = reads.get(word);
+        if (isByOther(write, thread) || (isWrite && isByOther(read, thread))) {
+            shared.put(word, 1);
+            note(write);
+            note(read);
+        }
+        long access = (long) thread.number << 32 | accessor.index();
+        if (shared.containsKey(word)) {
+            note(access);
+        }
+        Long2LongHashMap table = isWrite ? writes : reads;
+        if (table.size() < MAX_WORDS || table.containsKey(word)) {
+            table.put(word, access);
+        }
+    }
+
+    private static boolean isByOther(long access, GuestThread thread) {
+        return access != 0 && access >>> 32 != thread.number;
+    }
+
+    private void note(long access) {
+        Accessor accessor = access == 0 ? null : accessors.get((int) access);
+        if (accessor != null && accessor.site() != null) {
+            found.putIfAbsent(accessor.site(), accessor.likely());
+        }
+    }
+
+    private Accessor accessor(GuestThread thread, Form form, long pc) {
+        Long2ObjectHashMap<Accessor> known =
+                accessorsBySpace.computeIfAbsent(thread.space().number(), unused -> new Long2ObjectHashMap<>());
+        Accessor accessor = known.get(pc);
+        if (accessor == null) {
+            Region code = thread.space().regionAt(pc);
+            Site site = code == null || code.content() == null || code.everWritable()
+                    ? null
+                    : new Site(code.name(), pc - code.start() + code.offset());
+            boolean likely = site != null && (form.instruction().getLockPrefix() || !isSystemLibrary(site.file()));
+            accessor = new Accessor(accessors.size(), site, likely);
+            accessors.add(accessor);
+            known.put(pc, accessor);
+        }
+        return accessor;
+    }
+
+    private static boolean isSystemLibrary(String file) {
+        return (file.startsWith("/usr/lib") || file.startsWith("/lib")) && file.contains(".so");
+    }
+}
