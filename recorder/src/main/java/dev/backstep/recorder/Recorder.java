@@ -57,9 +57,9 @@ public final class Recorder implements AutoCloseable {
 
     /** Runs a program until it ends or is stopped. Processes that outlive it run on unrecorded. */
     public Exit record(Launch.Program program, JournalWriter journal, Schedule schedule) {
-        try (Supervisor supervisor = new Supervisor(tools, journal, method == Method.TRANSLATE, say)) {
-            int pid = Launch.start(LeakChecks.switchOff(program, say), Ptrace.OPTIONS);
-            supervisor.adopt(pid, List.of(pid));
+        tools.tracer.warmUp.begin();
+        try (Supervisor supervisor = new Supervisor(tools, journal, method == Method.TRANSLATE, say)) { int pid = Launch.start(LeakChecks.switchOff(program, say), Ptrace.OPTIONS); supervisor.adopt(pid, List.of(pid));
+        tools.tracer.warmUp.end();
             Exit exit = run(supervisor, pid, schedule);
             if (supervisor.rootExit() == null) {
                 supervisor.kill(exit);
@@ -82,10 +82,20 @@ public final class Recorder implements AutoCloseable {
 
     
 
+    /** The time that all runs so far have spent on starting and on translating. Any thread may call it. */
+    public long warmUpNanos() {
+        return tools.tracer.warmUp.nanos();
+    }
+
     /** Ends the current run, or else the next, which gets this as its exit. Any thread may call it. */
     public void stop(Exit exit) {
         reason = exit;
         stopping.raise();
+    }
+
+    /** Forgets a {@link #stop} that came too late for its run. */
+    public void reset() {
+        stopping.clear();
     }
 
     /** Sends a signal to the first process of the current run. Any thread may call it. */
@@ -103,14 +113,11 @@ public final class Recorder implements AutoCloseable {
     }
 
     private Exit run(Supervisor supervisor, int pid, Schedule schedule) {
-        root = pid;
-        try {
+        root = pid; try {
             supervisor.run(schedule, stopping::isRaised);
             Exit exit = supervisor.rootExit();
             return exit != null ? exit : Objects.requireNonNull(reason);
-        } finally {
-            root = 0;
-            stopping.clear();
+        } finally { root = 0; stopping.clear();
         }
     }
 }

@@ -105,7 +105,7 @@ public final class HuntCommand implements Subcommand {
         if (journal != null) {
             summary = String.format(Locale.ROOT, "run %,d (seed %d) failed: %s", last.number(), last.seed(), run.ending());
             progress.say(summary);
-            failure = new JunitFile.Failure(summary, explain(console, journal));
+            failure = new JunitFile.Failure(summary, explain(journal));
             console.out().print(failure.report());
         } else {
             progress.say(summary);
@@ -137,8 +137,8 @@ public final class HuntCommand implements Subcommand {
             for (long number = 1; ; number++) {
                 long seed = shard.seed(options.seed == null ? 1 : options.seed, number - 1);
                 Map<String, String> settings = Map.of(RecordOptions.SEED, Long.toString(seed), Streams.PIPED, "true");
-                RecordedRun run;
-                try {
+                recorder.reset();
+                RecordedRun run; try {
                     run = RecordedRun.of(streams.connect(program), recorder, scout.next(seed), options, settings, console);
                 } catch (CommandFailure e) {
                     throw new CommandFailure(String.valueOf(e.getMessage())); // not the exit code of a stand-in
@@ -155,7 +155,10 @@ public final class HuntCommand implements Subcommand {
     private static void readInput(Streams streams) {
         Descriptor input = new Descriptor(0);
         long total = 0;
-        for (byte[] bytes; !input.isTerminal() && (bytes = input.read(INPUT_WAIT_MILLIS)).length > 0; ) {
+        if (input.isTerminal()) {
+            return;
+        }
+        for (byte[] bytes = input.read(INPUT_WAIT_MILLIS); bytes.length > 0; bytes = input.read(INPUT_WAIT_MILLIS)) {
             total += bytes.length;
             if (total > LinuxKernel.INPUT_LIMIT) {
                 throw new CommandFailure("a hunt takes at most " + (LinuxKernel.INPUT_LIMIT >> 20) + " MB of standard input");
@@ -164,7 +167,7 @@ public final class HuntCommand implements Subcommand {
         }
     }
 
-    private static String explain(Console console, Path journal) {
+    private static String explain(Path journal) {
         String name = Descriptions.command(List.of(journal.toString()));
         return "\nDebug it:     backstep replay " + name + "\nRun it again: backstep rerun " + name + "\n";
     }

@@ -1,5 +1,6 @@
 package dev.backstep.cli.record;
 
+import java.util.function.LongSupplier;
 import dev.backstep.recorder.process.Schedule;
 import dev.backstep.arch.syscall.Signals;
 import dev.backstep.cli.CommandFailure;
@@ -38,7 +39,7 @@ import org.jspecify.annotations.Nullable;
 public record RecordedRun(
         Exit exit, long instructions, @Nullable Path journal, int stopSignal) {
     /**
-     * What fills a journal. The last two are as {@link Watchdog} takes them.
+     * What fills a journal. The last three are as {@link Watchdog} takes them.
      *
      * @param record runs to the end on the calling thread
      */
@@ -46,7 +47,11 @@ public record RecordedRun(
             Header header,
             Function<JournalWriter, Exit> record,
             Consumer<Exit> stop,
-            @Nullable IntConsumer forward) {}
+            @Nullable IntConsumer forward, LongSupplier warmUpNanos) {
+        public Source(Header header, Function<JournalWriter, Exit> record, Consumer<Exit> stop, @Nullable IntConsumer forward) {
+            this(header, record, stop, forward, () -> 0);
+        }
+    }
 
     /** Runs a program on this machine. The settings go into the journal's header. */
     public static RecordedRun of(
@@ -62,7 +67,7 @@ public record RecordedRun(
                 folder == null ? folderOf("self") : folder,
                 settings);
         return of(
-                new Source(header, journal -> recorder.record(program, journal, schedule), recorder::stop, recorder::forward),
+                new Source(header, journal -> recorder.record(program, journal, schedule), recorder::stop, recorder::forward, recorder::warmUpNanos),
                 options,
                 console);
     }
@@ -82,7 +87,7 @@ public record RecordedRun(
         Path folder = options.output != null
                 ? options.output
                 : JournalHome.newJournal(console.environment(), source.header().command());
-        try (Watchdog watchdog = new Watchdog(options.timeout, source.stop(), source.forward());
+        try (Watchdog watchdog = new Watchdog(options.timeout, source.stop(), source.forward(), source.warmUpNanos());
                 JournalWriter journal = Journals.create(folder, source.header(), options.retention())) {
             Exit exit;
             try {

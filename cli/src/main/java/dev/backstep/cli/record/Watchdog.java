@@ -1,5 +1,6 @@
 package dev.backstep.cli.record;
 
+import java.util.function.LongSupplier;
 import dev.backstep.arch.syscall.Signals;
 import dev.backstep.journal.Exit;
 import dev.backstep.linux.Caller;
@@ -19,6 +20,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Watchdog implements AutoCloseable {
     private static final Duration GRACE = Duration.ofSeconds(3);
+    /** A program that never stops generating code must time out all the same. */
+    private static final Duration MAX_WARM_UP = Duration.ofSeconds(30);
+
     private static final Exit DETACHED = new Exit(Exit.Kind.DETACHED, 0);
     private static final int GETPGID = 121;
     private static final int SIGUSR1 = 10;
@@ -26,24 +30,39 @@ public final class Watchdog implements AutoCloseable {
     private final Timer timer = new Timer("watchdog", true);
     private final Consumer<Exit> stop;
     private final @Nullable IntConsumer forward;
+    private final LongSupplier warmUpNanos;
     private final SignalWatcher watcher;
     private volatile int signal;
     private boolean closed;
 
     /**
-     * Both functions are called from other threads.
+     * The functions are called from other threads.
      *
      * @param stop ends the recording, with this as its outcome
      * @param forward sends the program a signal; null for a process that is not ours, which is left running
-     */
-    public Watchdog(@Nullable Duration timeout, Consumer<Exit> stop, @Nullable IntConsumer forward) {
+     * @param warmUpNanos a clock of the time that does not count against the timeout
+     */ public Watchdog(@Nullable Duration timeout, Consumer<Exit> stop, @Nullable IntConsumer forward, LongSupplier warmUpNanos) {
+     this.warmUpNanos = warmUpNanos;
         this.stop = stop;
         this.forward = forward;
         watcher = new SignalWatcher(
                 this::signalled, Signals.SIGHUP, Signals.SIGINT, Signals.SIGQUIT, SIGUSR1, Signals.SIGTERM);
         if (timeout != null) {
-            stopAfter(timeout, forward == null ? DETACHED : new Exit(Exit.Kind.TIMEOUT, 0));
+            timeOut(timeout, warmUpNanos.getAsLong(), MAX_WARM_UP.toNanos());
         }
+    }
+
+    /** After the delay, waits as much longer as warming up has taken meanwhile. */
+    private synchronized void timeOut(Duration delay, long warmUpSoFar, long excusableNanos) {
+        after(delay, () -> {
+            long now = warmUpNanos.getAsLong();
+            Duration excused = Duration.ofNanos(Math.min(now - warmUpSoFar, excusableNanos));
+            if (excused.toMillis() > 0) {
+                timeOut(excused, now, excusableNanos - excused.toNanos());
+            } else {
+                stop.accept(forward == null ? DETACHED : new Exit(Exit.Kind.TIMEOUT, 0));
+            }
+        });
     }
 
     /** The last signal that asked backstep to stop, or 0. */
@@ -93,17 +112,18 @@ public final class Watchdog implements AutoCloseable {
             if (!again) {
                 forward.accept(number);
             }
-            stopAfter(GRACE, Exit.signal(number));
+            after(GRACE, () -> stop.accept(Exit.signal(number)));
         }
     }
 
-    private void stopAfter(Duration delay, Exit exit) {
+    private void after(Duration delay, Runnable action) {
+        if (closed) {
+            return;
+        }
         timer.schedule(
                 new TimerTask() {
                     @Override
-                    public void run() {
-                        stop.accept(exit);
-                    }
+                    public void run() { action.run(); }
                 },
                 delay.toMillis());
     }

@@ -35,6 +35,8 @@ public final class Chaos implements Schedule {
     private final Steering steering;
     private final Plan plan;
     private final SplittableRandom random;
+    private final Gate gate;
+    private final boolean holdsAtCalls;
     private final Map<GuestThread, Double> priorities = new HashMap<>();
     private final Set<GuestThread> sleepers = new HashSet<>();
     /** The states in which the running thread's chunks have filled. One that comes twice shows that it spins. */
@@ -55,6 +57,8 @@ public final class Chaos implements Schedule {
         this.steering = steering;
         plan = new Plan(seed, steering);
         random = new SplittableRandom(~seed);
+        gate = new Gate(random);
+        holdsAtCalls = random.nextInt(4) == 0;
         allowanceBytes = (long) logUniform(4e6, 4e9);
         sliceBytes = logUniform(16, 4096);
         starvationLeft = random.nextInt(3) == 0 ? STARVATION_NANOS : 0;
@@ -91,6 +95,10 @@ public final class Chaos implements Schedule {
     @Override
     public Choice choose(Collection<GuestThread> ready, @Nullable Turn last) {
         GuestThread thread = highest(ready);
+        if (gate.holds(thread)) {
+            thread = gate.open(ready);
+            priorities.put(thread, random.nextDouble());
+        }
         if (last == null || last.thread() != thread) {
             usedBytes = 0;
             states.clear();
@@ -114,7 +122,7 @@ public final class Chaos implements Schedule {
         }
         usedBytes += turn.loggedBytes() + TURN_BYTES;
         switch (turn.ending()) {
-            case COUNTDOWN -> changePriority(thread);
+            case COUNTDOWN -> changePriority(thread, steering.targets().get(turn.detail()));
             case SYSCALL, SLEEP -> called(turn);
             case YIELD -> demote(thread);
             case FULL -> filled(turn);
@@ -135,10 +143,7 @@ public final class Chaos implements Schedule {
     Steering measured() {
         return new Steering(
                 IntStream.range(0, steering.targets().size())
-                        .mapToObj(i -> new Steering.Target(
-                                steering.targets().get(i).site(),
-                                steering.targets().get(i).likely(),
-                                Math.min(Integer.MAX_VALUE, plan.hits(countdowns(), i))))
+                        .mapToObj(i -> steering.targets().get(i).withHits(plan.hits(countdowns(), i)))
                         .toList(),
                 Math.min(Integer.MAX_VALUE, calls));
     }
@@ -148,9 +153,7 @@ public final class Chaos implements Schedule {
         if (turn.ending() == Ending.SLEEP) {
             sleepers.add(turn.thread());
         }
-        if (plan.style != Plan.Style.CHANGE_POINTS || plan.changesAtCall(calls)) {
-            changePriority(turn.thread());
-        }
+        if (plan.style == Plan.Style.SLICES || (plan.style == Plan.Style.GATED && holdsAtCalls) || plan.changesAtCall(calls)) { changePriority(turn.thread(), null); }
     }
 
     private void filled(Turn turn) {
@@ -167,15 +170,14 @@ public final class Chaos implements Schedule {
     }
 
     private void endSlice(GuestThread thread) {
-        sliceBytes *= ++slices % SLICES_PER_DOUBLING == 0 ? 2 : 1;
-        changePriority(thread);
+        sliceBytes *= ++slices % SLICES_PER_DOUBLING == 0 ? 2 : 1; changePriority(thread, null);
     }
 
-    private void changePriority(GuestThread thread) {
-        if (plan.style == Plan.Style.CHANGE_POINTS) {
-            demote(thread);
-        } else {
-            priorities.put(thread, random.nextDouble());
+    private void changePriority(GuestThread thread, Steering.@Nullable Target target) {
+        switch (plan.style) {
+            case CHANGE_POINTS -> demote(thread);
+            case GATED -> gate.hold(thread, target);
+            case SLICES -> priorities.put(thread, random.nextDouble());
         }
     }
 
@@ -193,8 +195,8 @@ public final class Chaos implements Schedule {
         return best;
     }
 
-    private double priority(GuestThread thread) {
-        return priorities.computeIfAbsent(thread, unused -> random.nextDouble());
+    /** Drawn ones lie between 0 and 1, and those of demoted threads from -1 down. Held threads come in between. */
+    private double priority(GuestThread thread) { return gate.holds(thread) ? -0.5 : priorities.computeIfAbsent(thread, unused -> random.nextDouble());
     }
 
     private boolean isAlone() {

@@ -17,15 +17,18 @@ final class Plan {
     private static final int SAMPLES_PER_TARGET = 24;
 
     private static final int MAX_SAMPLES = 600;
-    private static final int LIKELY_WEIGHT = 12;
+    /** By kind of target, its weight as a change point. */
+    private static final int[] WEIGHTS = {40, 10, 1};
+    /** By kind of target, the share of them at which a run holds threads. Each run takes one row. */
+    private static final double[][] SHARES = {{1, 0, 0}, {1, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0.5, 0.5, 0}, {0, 1, 0}, {0.5, 0.5, 0.1}};
 
     /** How a run uses its switches. */
     enum Style {
         /** Threads run by priority, and at a few points the running one drops to the lowest (PCT). */
         CHANGE_POINTS,
-        /** At many of the targets, the running thread draws a new priority. */
-        SAMPLING,
-        /** It draws one after short slices of random length, which need no targets. */
+        /** At many of the targets, threads wait at a {@link Gate}. */
+        GATED,
+        /** The running thread draws a new priority after short slices of random length, which need no targets. */
         SLICES
     }
 
@@ -48,11 +51,11 @@ final class Plan {
         if (steering.targets().isEmpty()) {
             style = draw < 6 && steering.calls() > 0 ? Style.CHANGE_POINTS : Style.SLICES;
         } else {
-            style = draw < 9 ? Style.CHANGE_POINTS : draw < 18 ? Style.SAMPLING : Style.SLICES;
+            style = draw < 6 ? Style.CHANGE_POINTS : draw < 18 ? Style.GATED : Style.SLICES;
         }
         if (style == Style.CHANGE_POINTS) {
             chooseChangePoints();
-        } else if (style == Style.SAMPLING) {
+        } else if (style == Style.GATED) {
             chooseSamples();
         }
     }
@@ -101,16 +104,15 @@ final class Plan {
     }
 
     private void chooseSamples() {
-        double likelyShare = random.nextBoolean() ? 1 : 0.5;
-        double otherShare = random.nextBoolean() ? 0 : 0.1;
+        double[] shares = SHARES[random.nextInt(SHARES.length)];
         double wanted = 0;
         for (Steering.Target target : steering.targets()) {
-            wanted += (target.likely() ? likelyShare : otherShare) * Math.min(target.hits() + 1, SAMPLES_PER_TARGET);
+            wanted += shares[target.kind().ordinal()] * Math.min(target.hits() + 1, SAMPLES_PER_TARGET);
         }
         double thinning = Math.min(1, MAX_SAMPLES / wanted);
         for (int i = 0; i < armedFor.length; i++) {
             Steering.Target target = steering.targets().get(i);
-            if (random.nextDouble() < thinning * (target.likely() ? likelyShare : otherShare)) {
+            if (random.nextDouble() < thinning * shares[target.kind().ordinal()]) {
                 for (long sample = 1; sample <= SAMPLES_PER_TARGET; sample++) {
                     pauses.get(i).add(target.hits() <= SAMPLES_PER_TARGET ? sample : occurrence(target.hits()));
                 }
@@ -130,6 +132,6 @@ final class Plan {
     }
 
     private static int weight(Steering.Target target) {
-        return target.likely() ? LIKELY_WEIGHT : 1;
+        return WEIGHTS[target.kind().ordinal()];
     }
 }

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Gives the runs of one hunt their schedules, and learns from each where the next should switch threads. */
 public final class Scout {
-    private static final int FIRST_SURVEYS = 3;
+    private static final int FIRST_SURVEYS = 4;
     /** Later runs take other paths, so one in this many is surveyed too. */
     private static final int RUNS_PER_SURVEY = 16;
 
@@ -33,15 +33,11 @@ public final class Scout {
         List<Steering.Target> targets = new ArrayList<>();
         for (int i = 0; i < measured.targets().size(); i++) {
             Steering.Target now = measured.targets().get(i);
-            targets.add(new Steering.Target(now.site(), now.likely(), typical(steering.targets().get(i).hits(), now.hits())));
+            targets.add(now.withHits(typical(steering.targets().get(i).hits(), now.hits())));
         }
         if (survey != null) {
             Set<Site> known = new HashSet<>(measured.sites());
-            survey.found().forEach((site, likely) -> {
-                if (targets.size() < LogBuffers.COUNTDOWNS && known.add(site)) {
-                    targets.add(new Steering.Target(site, likely, 0));
-                }
-            });
+            for (Steering.Target target : survey.found()) { if (targets.size() < LogBuffers.COUNTDOWNS && known.add(target.site())) { targets.add(target); } }
         }
         steering = new Steering(targets, typical(steering.calls(), measured.calls()));
     }

@@ -19,13 +19,25 @@ public record Steering(List<Target> targets, long calls) {
     /** The key of its attachment in a journal. */
     static final String KEY = "steering";
 
+    /** Where a target lies, from the most worth a switch to the least. Journals store the ordinals: only append. */
+    public enum Kind {
+        OWN_CODE,
+        /** In a system library, where it takes or gives up a lock. */
+        ATOMIC,
+        LIBRARY
+    }
+
     /**
      * A place at which to switch threads.
      *
-     * @param likely whether it is in the program's own code, or atomic, and so worth more switches than the rest
+     * @param variable equal for targets that were seen to touch the same word
      * @param hits how often a run comes by
      */
-    public record Target(Site site, boolean likely, long hits) {}
+    public record Target(Site site, Kind kind, boolean writes, int variable, long hits) {
+        Target withHits(long count) {
+            return new Target(site, kind, writes, variable, Math.min(Integer.MAX_VALUE, count));
+        }
+    }
 
     List<Site> sites() {
         return targets.stream().map(Target::site).toList();
@@ -36,8 +48,7 @@ public record Steering(List<Target> targets, long calls) {
         return new Steering(
                 targets.stream()
                         .map(target -> target.site().file().equals(from)
-                                ? new Target(new Site(to, target.site().offset()), target.likely(), target.hits())
-                                : target)
+                                ? new Target(new Site(to, target.site().offset()), target.kind(), target.writes(), target.variable(), target.hits()) : target)
                         .toList(),
                 calls);
     }
@@ -46,7 +57,7 @@ public record Steering(List<Target> targets, long calls) {
         ByteSink sink = new ByteSink().number(calls).number(targets.size());
         for (Target target : targets) {
             sink.text(target.site().file()).number(target.site().offset());
-            sink.flag(target.likely()).number(target.hits());
+            sink.number(target.kind().ordinal()).flag(target.writes()).signed(target.variable()).number(target.hits());
         }
         return sink.toArray();
     }
@@ -60,7 +71,7 @@ public record Steering(List<Target> targets, long calls) {
         List<Target> targets = new ArrayList<>();
         for (long left = source.upTo(LogBuffers.COUNTDOWNS); left > 0; left--) {
             Site site = new Site(source.text(), source.number());
-            targets.add(new Target(site, source.flag(), source.upTo(Integer.MAX_VALUE)));
+            targets.add(new Target(site, source.choice(Kind.values()), source.flag(), source.signedInt(), source.upTo(Integer.MAX_VALUE)));
         }
         return new Steering(targets, calls);
     }

@@ -1,5 +1,7 @@
 package dev.backstep.recorder.chaos;
 
+import java.util.Comparator;
+import org.agrona.collections.LongHashSet;
 import dev.backstep.arch.recipe.Formulas;
 import dev.backstep.arch.recipe.Op;
 import dev.backstep.arch.recipe.Step;
@@ -32,27 +34,52 @@ final class Survey {
     private static final int SHORT_CHUNK = 20_000;
 
     private final Stage stage;
-    /** The sites found, each with whether it is a likely one. */
-    private final Map<Site, Boolean> found = new LinkedHashMap<>();
+    
 
     private final Map<GuestThread, BitSet> seenBlocks = new HashMap<>();
-    // For a word of memory, its last write and its last read: a thread's number above an index into accessors.
+    // For a word of memory, the threads that last wrote and read it.
     private final Long2LongHashMap writes = new Long2LongHashMap(0);
     private final Long2LongHashMap reads = new Long2LongHashMap(0);
-    private final Long2LongHashMap shared = new Long2LongHashMap(0);
+    private final LongHashSet shared = new LongHashSet();
     private final List<Accessor> accessors = new ArrayList<>();
     private final Map<Integer, Long2ObjectHashMap<Accessor>> accessorsBySpace = new HashMap<>();
     private long[] values = new long[256];
     private long evaluated;
 
     /** An instruction that accesses memory. One in generated code has no site. */
-    private record Accessor(int index, @Nullable Site site, boolean likely) {}
+    private static final class Accessor {
+        final @Nullable Site site;
+        final Form form;
+        /** The first word that it touched, and the latest, which stays once it is a shared one. */
+        final long first;
+
+        long latest;
+
+        Accessor(@Nullable Site site, Form form, long first) {
+            this.site = site;
+            this.form = form;
+            this.first = first;
+            this.latest = first;
+        }
+    }
 
     Survey(Stage stage) {
         this.stage = stage;
     }
 
-    Map<Site, Boolean> found() {
+    /** Those in the program's own code first. */
+    List<Steering.Target> found() {
+        List<Steering.Target> found = new ArrayList<>();
+        for (Accessor accessor : accessors) {
+            long word = shared.contains(accessor.first) ? accessor.first : accessor.latest;
+            if (accessor.site != null && shared.contains(word)) {
+                Steering.Kind kind = !isSystemLibrary(accessor.site.file())
+                        ? Steering.Kind.OWN_CODE
+                        : accessor.form.instruction().getLockPrefix() ? Steering.Kind.ATOMIC : Steering.Kind.LIBRARY;
+                found.add(new Steering.Target(accessor.site, kind, accessor.form.writesMemory(), Long.hashCode(word), 0));
+            }
+        }
+        found.sort(Comparator.comparing(Steering.Target::kind));
         return found;
     }
 
@@ -126,41 +153,28 @@ final class Survey {
 
     private void accessed(GuestThread thread, Form form, long pc, long address, boolean isWrite) {
         Region region = thread.space().regionAt(address);
-        if (region == null || !region.isWritable()) {
+        // What a call pushes and a return pops is shared only when one thread inherits another's stack.
+        if (region == null || !region.isWritable() || form.instruction().getStackPointerIncrement() != 0) {
             return;
         }
         long owner = region.shared() ? -region.object() : thread.space().number();
         long word = (owner << 45) ^ (region.shared() ? address - region.start() + region.offset() : address) >>> 3;
-        Accessor accessor = accessor(thread, form, pc);
-        long write = writes.get(word);
-        long read = reads.get(word);
-        if (isByOther(write, thread) || (isWrite && isByOther(read, thread))) {
-            shared.put(word, 1);
-            note(write);
-            note(read);
+        if (isOther(writes.get(word), thread) || (isWrite && isOther(reads.get(word), thread))) {
+            shared.add(word);
         }
-        long access = (long) thread.number << 32 | accessor.index();
-        if (shared.containsKey(word)) {
-            note(access);
+        Accessor accessor = accessor(thread, form, pc, word);
+        if (!shared.contains(accessor.latest)) {
+            accessor.latest = word;
         }
         Long2LongHashMap table = isWrite ? writes : reads;
         if (table.size() < MAX_WORDS || table.containsKey(word)) {
-            table.put(word, access);
+            table.put(word, thread.number);
         }
     }
 
-    private static boolean isByOther(long access, GuestThread thread) {
-        return access != 0 && access >>> 32 != thread.number;
-    }
+    private static boolean isOther(long number, GuestThread thread) { return number != 0 && number != thread.number; }
 
-    private void note(long access) {
-        Accessor accessor = access == 0 ? null : accessors.get((int) access);
-        if (accessor != null && accessor.site() != null) {
-            found.putIfAbsent(accessor.site(), accessor.likely());
-        }
-    }
-
-    private Accessor accessor(GuestThread thread, Form form, long pc) {
+private Accessor accessor(GuestThread thread, Form form, long pc, long word) {
         Long2ObjectHashMap<Accessor> known =
                 accessorsBySpace.computeIfAbsent(thread.space().number(), unused -> new Long2ObjectHashMap<>());
         Accessor accessor = known.get(pc);
@@ -169,8 +183,7 @@ final class Survey {
             Site site = code == null || code.content() == null || code.everWritable()
                     ? null
                     : new Site(code.name(), pc - code.start() + code.offset());
-            boolean likely = site != null && (form.instruction().getLockPrefix() || !isSystemLibrary(site.file()));
-            accessor = new Accessor(accessors.size(), site, likely);
+            accessor = new Accessor(site, form, word);
             accessors.add(accessor);
             known.put(pc, accessor);
         }

@@ -31,6 +31,7 @@ public final class Tracer {
 
     public final Ptrace ptrace = new Ptrace();
     public final RegisterFiles registers;
+    public final WarmUp warmUp = new WarmUp();
 
     private final Waiter waiter = new Waiter();
     /** Reports that came while we waited for another thread. */

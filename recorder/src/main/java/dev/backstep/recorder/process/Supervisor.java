@@ -56,6 +56,7 @@ public final class Supervisor implements AutoCloseable {
     private static final long PATIENT_NANOS = 1_000_000_000;
 
     private static final long QUICK_NANOS = 200_000;
+    private static final long SHORT_SLICE_BYTES = 64 << 10;
     private static final long WAITING_NANOS = 100_000;
 
     public final ProcessTree tree;
@@ -82,7 +83,7 @@ public final class Supervisor implements AutoCloseable {
     private @Nullable GuestThread running;
     private int detail;
     private boolean isSettled;
-    private BiConsumer<GuestThread, Chunk> inspector = (thread, chunk) -> {};
+    private @Nullable BiConsumer<GuestThread, Chunk> inspector;
 
     /** Each message is said only once. Without {@code translates}, every instruction is single-stepped. */
     public Supervisor(Toolkit tools, JournalWriter writer, boolean translates, Consumer<String> messages) {
@@ -164,6 +165,7 @@ public final class Supervisor implements AutoCloseable {
         Choice choice = schedule.choose(inOrder(ready, schedule), last);
         long roomBytes = Math.min(choice.roomBytes(), journal.maxChunkBytes());
         detail = 0;
+        long started = System.nanoTime() - tracer.warmUp.nanos();
         GuestThread thread = choice.thread();
         long before = log.spentBytes();
         Ending ending = Ending.SIGNAL;
@@ -182,6 +184,10 @@ public final class Supervisor implements AutoCloseable {
         }
         last = new Turn(thread, ending, detail, log.spentBytes() - before);
         isSettled &= ending == Ending.FULL || ending == Ending.STEPPED || ending == Ending.COUNTDOWN;
+        if (schedule.isRepeatable() && (ending == Ending.COUNTDOWN || choice.roomBytes() < SHORT_SLICE_BYTES)) {
+            // Such a turn is nearly all our own doing, and there are only so many of them in a run.
+            tracer.warmUp.add(System.nanoTime() - tracer.warmUp.nanos() - started);
+        }
         if (hasChoice) {
             turns.add(last, roomBytes);
         }
@@ -308,7 +314,11 @@ public final class Supervisor implements AutoCloseable {
     private void closing(Chunk chunk) {
         GuestThread thread = Objects.requireNonNull(running);
         quickCalls.drain(thread);
-        inspector.accept(thread, chunk);
+        if (inspector != null) {
+            tracer.warmUp.begin();
+            inspector.accept(thread, chunk);
+            tracer.warmUp.end();
+        }
     }
 
     /** Returns null after a single step that needs no attention. */

@@ -15,6 +15,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs a thread as generated code, translating as it goes, and has the stepper do what generated code does not. */
 public final class Translator {
+    /** About what it takes to stop a thread and to resume it. */
+    private static final long TRAP_NANOS = 50_000;
+
     private final Translations translations;
     private final Tracer tracer;
     private final ChunkLog log;
@@ -75,10 +78,21 @@ public final class Translator {
         return pause;
     }
 
-    private static int entry(CodeCache cache, Residence residence, GuestThread thread, boolean indirect) {
+    private int entry(CodeCache cache, Residence residence, GuestThread thread, boolean indirect) {
         cache.emptyIfFull();
         Area area = residence.prepare(cache, thread.pc());
-        return area == null ? 0 : cache.enter(thread, area.label(thread.pc()), indirect);
+        if (area == null) {
+            return 0;
+        }
+        Label label = area.label(thread.pc());
+        if (label.current) {
+            return cache.enter(thread, label, indirect);
+        }
+        tracer.warmUp.begin();
+        int entry = cache.enter(thread, label, indirect);
+        tracer.warmUp.end();
+        tracer.warmUp.add(entry == 0 ? 0 : TRAP_NANOS);
+        return entry;
     }
 
     private @Nullable Pause step(GuestThread thread, boolean isFull) {
