@@ -15,7 +15,8 @@ public record Descriptor(int number) implements AutoCloseable {
     private static final int O_CLOEXEC = 0x80000;
     private static final int MFD_CLOEXEC = 1;
     private static final short POLLIN = 1;
-    private static final ThreadLocal<NativeBuffer> BUFFER = ThreadLocal.withInitial(() -> NativeBuffer.allocate(1 << 16));
+    private static final ThreadLocal<NativeBuffer> BUFFER =
+            ThreadLocal.withInitial(() -> NativeBuffer.allocate(1 << 16));
 
     /** The two ends of a pipe. */
     public record Pipe(Descriptor readEnd, Descriptor writeEnd) {}
@@ -23,7 +24,9 @@ public record Descriptor(int number) implements AutoCloseable {
     public static Pipe pipe() {
         NativeBuffer ends = BUFFER.get();
         Libc.require(Libc.call(PIPE2, ends.address(), O_CLOEXEC, 0, 0), "cannot make a pipe");
-        return new Pipe(new Descriptor(ends.bytes().getInt(0)), new Descriptor(ends.bytes().getInt(Integer.BYTES)));
+        return new Pipe(
+                new Descriptor(ends.bytes().getInt(0)),
+                new Descriptor(ends.bytes().getInt(Integer.BYTES)));
     }
 
     /** An empty file that lives in memory. */
@@ -42,7 +45,8 @@ public record Descriptor(int number) implements AutoCloseable {
             buffer.bytes().putInt(0, number).putInt(Integer.BYTES, POLLIN);
             result = Libc.call(POLL, buffer.address(), 1, timeoutMillis, 0);
             if (result > 0) {
-                result = Libc.call(READ, number, buffer.address(), buffer.bytes().capacity(), 0);
+                result =
+                        Libc.call(READ, number, buffer.address(), buffer.bytes().capacity(), 0);
             }
         } while (result == -Libc.EINTR);
         byte[] bytes = new byte[(int) Math.max(0, result)];

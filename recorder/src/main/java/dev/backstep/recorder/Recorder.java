@@ -58,8 +58,10 @@ public final class Recorder implements AutoCloseable {
     /** Runs a program until it ends or is stopped. Processes that outlive it run on unrecorded. */
     public Exit record(Launch.Program program, JournalWriter journal, Schedule schedule) {
         tools.tracer.warmUp.begin();
-        try (Supervisor supervisor = new Supervisor(tools, journal, method == Method.TRANSLATE, say)) { int pid = Launch.start(LeakChecks.switchOff(program, say), Ptrace.OPTIONS); supervisor.adopt(pid, List.of(pid));
-        tools.tracer.warmUp.end();
+        try (Supervisor supervisor = new Supervisor(tools, journal, method == Method.TRANSLATE, say)) {
+            int pid = Launch.start(LeakChecks.switchOff(program, say), Ptrace.OPTIONS);
+            supervisor.adopt(pid, List.of(pid));
+            tools.tracer.warmUp.end();
             Exit exit = run(supervisor, pid, schedule);
             if (supervisor.rootExit() == null) {
                 supervisor.kill(exit);
@@ -79,8 +81,6 @@ public final class Recorder implements AutoCloseable {
             return Objects.requireNonNullElse(supervisor.rootExit(), new Exit(Exit.Kind.DETACHED, 0));
         }
     }
-
-    
 
     /** The time that all runs so far have spent on starting and on translating. Any thread may call it. */
     public long warmUpNanos() {
@@ -113,11 +113,14 @@ public final class Recorder implements AutoCloseable {
     }
 
     private Exit run(Supervisor supervisor, int pid, Schedule schedule) {
-        root = pid; try {
+        root = pid;
+        try {
             supervisor.run(schedule, stopping::isRaised);
             Exit exit = supervisor.rootExit();
             return exit != null ? exit : Objects.requireNonNull(reason);
-        } finally { root = 0; stopping.clear();
+        } finally {
+            root = 0;
+            stopping.clear();
         }
     }
 }

@@ -99,11 +99,13 @@ public final class HuntCommand implements Subcommand {
             run.announce(console);
             return ExitCodes.SIGNALLED + run.stopSignal();
         }
-        String summary = String.format(Locale.ROOT, "no failure in %s (%.0f s)", Progress.runs(last.number()), progress.seconds());
+        String summary = String.format(
+                Locale.ROOT, "no failure in %s (%.0f s)", Progress.runs(last.number()), progress.seconds());
         JunitFile.Failure failure = null;
         Path journal = run.journal();
         if (journal != null) {
-            summary = String.format(Locale.ROOT, "run %,d (seed %d) failed: %s", last.number(), last.seed(), run.ending());
+            summary = String.format(
+                    Locale.ROOT, "run %,d (seed %d) failed: %s", last.number(), last.seed(), run.ending());
             progress.say(summary);
             failure = new JunitFile.Failure(summary, explain(journal));
             console.out().print(failure.report());
@@ -138,8 +140,10 @@ public final class HuntCommand implements Subcommand {
                 long seed = shard.seed(options.seed == null ? 1 : options.seed, number - 1);
                 Map<String, String> settings = Map.of(RecordOptions.SEED, Long.toString(seed), Streams.PIPED, "true");
                 recorder.reset();
-                RecordedRun run; try {
-                    run = RecordedRun.of(streams.connect(program), recorder, scout.next(seed), options, settings, console);
+                RecordedRun run;
+                try {
+                    run = RecordedRun.of(
+                            streams.connect(program), recorder, scout.next(seed), options, settings, console);
                 } catch (CommandFailure e) {
                     throw new CommandFailure(String.valueOf(e.getMessage())); // not the exit code of a stand-in
                 }
@@ -161,7 +165,8 @@ public final class HuntCommand implements Subcommand {
         for (byte[] bytes = input.read(INPUT_WAIT_MILLIS); bytes.length > 0; bytes = input.read(INPUT_WAIT_MILLIS)) {
             total += bytes.length;
             if (total > LinuxKernel.INPUT_LIMIT) {
-                throw new CommandFailure("a hunt takes at most " + (LinuxKernel.INPUT_LIMIT >> 20) + " MB of standard input");
+                throw new CommandFailure(
+                        "a hunt takes at most " + (LinuxKernel.INPUT_LIMIT >> 20) + " MB of standard input");
             }
             streams.addInput(bytes);
         }

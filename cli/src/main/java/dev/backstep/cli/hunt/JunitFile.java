@@ -18,13 +18,26 @@ final class JunitFile {
     /** What went wrong, in one line and at length. */
     record Failure(String message, String report) {}
 
-    static void write(Path file, String name, double seconds, String summary, @Nullable Failure failure) throws IOException {
+    static void write(Path file, String name, double seconds, String summary, @Nullable Failure failure)
+            throws IOException {
         String time = String.format(Locale.ROOT, "%.3f", seconds);
         try (Writer out = Files.newBufferedWriter(file)) {
             XMLStreamWriter xml = XMLOutputFactory.newDefaultFactory().createXMLStreamWriter(out);
             xml.writeStartDocument("UTF-8", "1.0");
             xml.writeStartElement("testsuites");
-            start(xml, "testsuite", "name", "backstep hunt", "tests", "1", "failures", failure == null ? "0" : "1", "errors", "0", "time", time);
+            start(
+                    xml,
+                    "testsuite",
+                    "name",
+                    "backstep hunt",
+                    "tests",
+                    "1",
+                    "failures",
+                    failure == null ? "0" : "1",
+                    "errors",
+                    "0",
+                    "time",
+                    time);
             start(xml, "testcase", "classname", "backstep.hunt", "name", name, "time", time);
             if (failure != null) {
                 start(xml, "failure", "message", failure.message());

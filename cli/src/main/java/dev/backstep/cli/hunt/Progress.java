@@ -29,7 +29,8 @@ final class Progress {
             return;
         }
         shown = now;
-        String text = String.format(Locale.ROOT, "%s passed in %.0f s (%.1f a second)", runs(runs), seconds(), runs / seconds());
+        String text = String.format(
+                Locale.ROOT, "%s passed in %.0f s (%.1f a second)", runs(runs), seconds(), runs / seconds());
         if (terminal) {
             console.err().print("\rbackstep: " + text + "\u001b[K");
             console.err().flush();

@@ -42,7 +42,11 @@ import picocli.CommandLine.Spec;
             "It runs whatever the journal says, so use it only on journals that you trust. The new run is recorded, by"
                     + " default with the journal's mode, method, window and timeout. Exit codes are those of record."
         },
-        footer = {"%nExamples:", "  backstep rerun failure", "  backstep rerun failure --program build/fixed --keep on-failure"})
+        footer = {
+            "%nExamples:",
+            "  backstep rerun failure",
+            "  backstep rerun failure --program build/fixed --keep on-failure"
+        })
 public final class RerunCommand implements Subcommand {
     @Parameters(paramLabel = "JOURNAL", description = "The journal of the run to repeat.")
     private String journalName = "";
@@ -67,7 +71,9 @@ public final class RerunCommand implements Subcommand {
                 Header header = journal.header();
                 program = programOf(header, console);
                 options.inherit(header, this::isGiven);
-                schedule = options.chaos || options.seed != null ? options.schedule(settings) : follow(journal, settings, console);
+                schedule = options.chaos || options.seed != null
+                        ? options.schedule(settings)
+                        : follow(journal, settings, console);
                 supplyInput(journal, streams, console);
                 if (header.settings().containsKey(Streams.PIPED)) {
                     settings.put(Streams.PIPED, "true");
@@ -93,7 +99,8 @@ public final class RerunCommand implements Subcommand {
 
     private Launch.Program programOf(Header header, Console console) {
         if (!header.architecture().equals("x86_64") || header.command().isEmpty()) {
-            throw new CommandFailure(failureCode(), "only a journal of an x86-64 program that ran on its own machine can be rerun");
+            throw new CommandFailure(
+                    failureCode(), "only a journal of an x86-64 program that ran on its own machine can be rerun");
         }
         List<byte[]> command = new ArrayList<>(header.command());
         List<String> shown = new ArrayList<>(Descriptions.words(header));
@@ -106,7 +113,8 @@ public final class RerunCommand implements Subcommand {
             console.say("the journal's folder " + TerminalText.line(folder) + " is not there, so this one stands in");
             folder = null;
         }
-        console.say("running " + Descriptions.command(shown) + (folder == null ? "" : " in " + TerminalText.line(folder)));
+        console.say(
+                "running " + Descriptions.command(shown) + (folder == null ? "" : " in " + TerminalText.line(folder)));
         return new Launch.Program(command, header.environment(), folder, Map.of());
     }
 
@@ -121,7 +129,9 @@ public final class RerunCommand implements Subcommand {
                 .map(exec -> new String(((Event.Exec) exec).path(), UTF_8))
                 .findFirst()
                 .orElse("");
-        String now = replacement != null && Files.exists(replacement) ? replacement.toRealPath().toString() : before;
+        String now = replacement != null && Files.exists(replacement)
+                ? replacement.toRealPath().toString()
+                : before;
         return Follower.of(journal, seed, steering -> steering.moved(before, now), console::say);
     }
 
@@ -129,7 +139,8 @@ public final class RerunCommand implements Subcommand {
         for (TimedEvent timed : journal.lastingEvents()) {
             if (timed.event() instanceof Event.Input input) {
                 streams.addInput(input.bytes());
-            } else if (timed.event() instanceof Event.Attachment note && note.key().equals(LinuxKernel.INPUT_CUT)) {
+            } else if (timed.event() instanceof Event.Attachment note
+                    && note.key().equals(LinuxKernel.INPUT_CUT)) {
                 console.say("the journal holds only the first part of the run's input");
             }
         }

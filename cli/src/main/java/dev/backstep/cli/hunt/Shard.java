@@ -18,9 +18,12 @@ record Shard(int index, int count) {
         @Override
         public Shard convert(String text) {
             Matcher parts = Pattern.compile("([0-9]{1,6})/([0-9]{1,6})").matcher(text);
-            Shard shard = parts.matches() ? new Shard(Integer.parseInt(parts.group(1)), Integer.parseInt(parts.group(2))) : null;
+            Shard shard = parts.matches()
+                    ? new Shard(Integer.parseInt(parts.group(1)), Integer.parseInt(parts.group(2)))
+                    : null;
             if (shard == null || shard.count == 0 || shard.index > shard.count) {
-                throw new TypeConversionException("'" + text + "' is not a shard: write K/N with K at most N, as in 2/8");
+                throw new TypeConversionException(
+                        "'" + text + "' is not a shard: write K/N with K at most N, as in 2/8");
             }
             return shard;
         }

@@ -1,7 +1,5 @@
 package dev.backstep.cli.record;
 
-import dev.backstep.recorder.process.Schedule;
-import java.util.HashMap;
 import dev.backstep.cli.CommandFailure;
 import dev.backstep.cli.Console;
 import dev.backstep.cli.ExitCodes;
@@ -10,7 +8,9 @@ import dev.backstep.linux.Caller;
 import dev.backstep.linux.Launch;
 import dev.backstep.linux.ThreadStatus;
 import dev.backstep.recorder.Recorder;
+import dev.backstep.recorder.process.Schedule;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -64,7 +64,12 @@ public final class RecordCommand implements Subcommand {
         try (Recorder recorder = new Recorder(options.mode, options.method, console::say)) {
             run = pid == null
                     ? RecordedRun.of(
-                            Launch.Program.of(Caller.exactArguments(command)), recorder, schedule, options, settings, console)
+                            Launch.Program.of(Caller.exactArguments(command)),
+                            recorder,
+                            schedule,
+                            options,
+                            settings,
+                            console)
                     : attach(pid, recorder, console);
         }
         if (!quiet) {

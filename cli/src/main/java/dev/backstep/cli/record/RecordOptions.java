@@ -1,20 +1,20 @@
 package dev.backstep.cli.record;
 
+import dev.backstep.cli.Quantities;
 import dev.backstep.journal.Header;
+import dev.backstep.journal.Mode;
+import dev.backstep.journal.Retention;
+import dev.backstep.recorder.Recorder;
 import dev.backstep.recorder.chaos.Chaos;
 import dev.backstep.recorder.chaos.Steering;
 import dev.backstep.recorder.process.RoundRobin;
 import dev.backstep.recorder.process.Schedule;
-import java.util.Map;
-import java.util.concurrent.ThreadLocalRandom;
-import java.util.function.Predicate;
-import dev.backstep.cli.Quantities;
-import dev.backstep.journal.Mode;
-import dev.backstep.journal.Retention;
-import dev.backstep.recorder.Recorder;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Option;
@@ -88,7 +88,8 @@ public final class RecordOptions {
     @Option(
             names = "--seed",
             paramLabel = "N",
-            description = "The seed for --chaos, which it implies; for hunt, the first seed. Default: a random one; for hunt, 1.")
+            description =
+                    "The seed for --chaos, which it implies; for hunt, the first seed. Default: a random one; for hunt, 1.")
     public @Nullable Long seed;
 
     /** The schedule that was asked for. Its seed is added to the settings. */
@@ -108,7 +109,8 @@ public final class RecordOptions {
         if (!isGiven.test("--mode")) {
             mode = header.mode();
         }
-        if (!isGiven.test("--method") && word(Recorder.Method.STEP).equals(header.settings().get(METHOD))) {
+        if (!isGiven.test("--method")
+                && word(Recorder.Method.STEP).equals(header.settings().get(METHOD))) {
             method = Recorder.Method.STEP;
         }
         if (last == 0 && window != null && window > 0) {

@@ -1,7 +1,5 @@
 package dev.backstep.cli.record;
 
-import java.util.function.LongSupplier;
-import dev.backstep.recorder.process.Schedule;
 import dev.backstep.arch.syscall.Signals;
 import dev.backstep.cli.CommandFailure;
 import dev.backstep.cli.Console;
@@ -16,6 +14,7 @@ import dev.backstep.linux.Launch;
 import dev.backstep.linux.LaunchException;
 import dev.backstep.linux.ThreadStatus;
 import dev.backstep.recorder.Recorder;
+import dev.backstep.recorder.process.Schedule;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -28,6 +27,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.IntConsumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,15 +47,22 @@ public record RecordedRun(
             Header header,
             Function<JournalWriter, Exit> record,
             Consumer<Exit> stop,
-            @Nullable IntConsumer forward, LongSupplier warmUpNanos) {
-        public Source(Header header, Function<JournalWriter, Exit> record, Consumer<Exit> stop, @Nullable IntConsumer forward) {
+            @Nullable IntConsumer forward,
+            LongSupplier warmUpNanos) {
+        public Source(
+                Header header,
+                Function<JournalWriter, Exit> record,
+                Consumer<Exit> stop,
+                @Nullable IntConsumer forward) {
             this(header, record, stop, forward, () -> 0);
         }
     }
 
     /** Runs a program on this machine. The settings go into the journal's header. */
     public static RecordedRun of(
-            Launch.Program program, Recorder recorder, Schedule schedule,
+            Launch.Program program,
+            Recorder recorder,
+            Schedule schedule,
             RecordOptions options,
             Map<String, String> settings,
             Console console) {
@@ -67,7 +74,12 @@ public record RecordedRun(
                 folder == null ? folderOf("self") : folder,
                 settings);
         return of(
-                new Source(header, journal -> recorder.record(program, journal, schedule), recorder::stop, recorder::forward, recorder::warmUpNanos),
+                new Source(
+                        header,
+                        journal -> recorder.record(program, journal, schedule),
+                        recorder::stop,
+                        recorder::forward,
+                        recorder::warmUpNanos),
                 options,
                 console);
     }
@@ -122,7 +134,9 @@ public record RecordedRun(
     public void announce(Console console) {
         if (journal != null) {
             console.say(String.format(
-                    Locale.ROOT, "%s after %,d instructions; the journal is %s", ending(), instructions, journal)); } }
+                    Locale.ROOT, "%s after %,d instructions; the journal is %s", ending(), instructions, journal));
+        }
+    }
 
     public String ending() {
         return switch (exit.kind()) {

@@ -1,6 +1,5 @@
 package dev.backstep.cli.record;
 
-import java.util.function.LongSupplier;
 import dev.backstep.arch.syscall.Signals;
 import dev.backstep.journal.Exit;
 import dev.backstep.linux.Caller;
@@ -12,6 +11,7 @@ import java.util.Timer;
 import java.util.TimerTask;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,8 +41,10 @@ public final class Watchdog implements AutoCloseable {
      * @param stop ends the recording, with this as its outcome
      * @param forward sends the program a signal; null for a process that is not ours, which is left running
      * @param warmUpNanos a clock of the time that does not count against the timeout
-     */ public Watchdog(@Nullable Duration timeout, Consumer<Exit> stop, @Nullable IntConsumer forward, LongSupplier warmUpNanos) {
-     this.warmUpNanos = warmUpNanos;
+     */
+    public Watchdog(
+            @Nullable Duration timeout, Consumer<Exit> stop, @Nullable IntConsumer forward, LongSupplier warmUpNanos) {
+        this.warmUpNanos = warmUpNanos;
         this.stop = stop;
         this.forward = forward;
         watcher = new SignalWatcher(
@@ -123,7 +125,9 @@ public final class Watchdog implements AutoCloseable {
         timer.schedule(
                 new TimerTask() {
                     @Override
-                    public void run() { action.run(); }
+                    public void run() {
+                        action.run();
+                    }
                 },
                 delay.toMillis());
     }

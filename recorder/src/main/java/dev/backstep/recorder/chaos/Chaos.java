@@ -1,6 +1,5 @@
 package dev.backstep.recorder.chaos;
 
-import java.util.stream.IntStream;
 import dev.backstep.arch.x86.X86Words;
 import dev.backstep.journal.Event;
 import dev.backstep.recorder.guest.GuestThread;
@@ -16,6 +15,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -82,7 +82,8 @@ public final class Chaos implements Schedule {
         return true;
     }
 
-    @Override public boolean isWaiting(Collection<GuestThread> ready) {
+    @Override
+    public boolean isWaiting(Collection<GuestThread> ready) {
         long now = System.nanoTime();
         starvationLeft -= waitingSince == 0 ? 0 : now - waitingSince;
         sleepers.removeIf(thread -> thread.state != GuestThread.State.IN_KERNEL);
@@ -108,7 +109,8 @@ public final class Chaos implements Schedule {
         } else if (plan.style != Plan.Style.SLICES || ready.size() == 1) {
             return new Choice(thread, ROOM_BYTES);
         }
-        return new Choice(thread, stepsLeft > 0 ? 0 : (long) Math.min(ROOM_BYTES, 4 + 2 * sliceBytes * random.nextDouble()));
+        return new Choice(
+                thread, stepsLeft > 0 ? 0 : (long) Math.min(ROOM_BYTES, 4 + 2 * sliceBytes * random.nextDouble()));
     }
 
     @Override
@@ -153,7 +155,11 @@ public final class Chaos implements Schedule {
         if (turn.ending() == Ending.SLEEP) {
             sleepers.add(turn.thread());
         }
-        if (plan.style == Plan.Style.SLICES || (plan.style == Plan.Style.GATED && holdsAtCalls) || plan.changesAtCall(calls)) { changePriority(turn.thread(), null); }
+        if (plan.style == Plan.Style.SLICES
+                || (plan.style == Plan.Style.GATED && holdsAtCalls)
+                || plan.changesAtCall(calls)) {
+            changePriority(turn.thread(), null);
+        }
     }
 
     private void filled(Turn turn) {
@@ -170,7 +176,8 @@ public final class Chaos implements Schedule {
     }
 
     private void endSlice(GuestThread thread) {
-        sliceBytes *= ++slices % SLICES_PER_DOUBLING == 0 ? 2 : 1; changePriority(thread, null);
+        sliceBytes *= ++slices % SLICES_PER_DOUBLING == 0 ? 2 : 1;
+        changePriority(thread, null);
     }
 
     private void changePriority(GuestThread thread, Steering.@Nullable Target target) {
@@ -196,7 +203,8 @@ public final class Chaos implements Schedule {
     }
 
     /** Drawn ones lie between 0 and 1, and those of demoted threads from -1 down. Held threads come in between. */
-    private double priority(GuestThread thread) { return gate.holds(thread) ? -0.5 : priorities.computeIfAbsent(thread, unused -> random.nextDouble());
+    private double priority(GuestThread thread) {
+        return gate.holds(thread) ? -0.5 : priorities.computeIfAbsent(thread, unused -> random.nextDouble());
     }
 
     private boolean isAlone() {

@@ -49,7 +49,8 @@ public final class Follower implements Schedule {
      * @param seed that of its run, or null if that was not under chaos
      * @param adapt fits the steering to the program that will now run
      */
-    public static Follower of(Journal journal, @Nullable Long seed, UnaryOperator<Steering> adapt, Consumer<String> say) {
+    public static Follower of(
+            Journal journal, @Nullable Long seed, UnaryOperator<Steering> adapt, Consumer<String> say) {
         ByteArrayOutputStream turns = new ByteArrayOutputStream();
         ByteArrayOutputStream steering = new ByteArrayOutputStream();
         for (TimedEvent timed : journal.lastingEvents()) {

@@ -54,12 +54,19 @@ final class Gate {
     GuestThread open(Collection<GuestThread> ready) {
         List<Held> all = ready.stream().filter(this::holds).map(held::get).toList();
         Steering.Target written = lastWrite;
-        Predicate<Held> seesIt = next -> written != null && next.target() != null && !next.writes() && next.target().variable() == written.variable();
+        Predicate<Held> seesIt = next -> written != null
+                && next.target() != null
+                && !next.writes()
+                && next.target().variable() == written.variable();
         Held chosen = switch (habit) {
             case ANY -> anyOf(all, next -> true);
-            case BY_LOT -> all.stream().reduce((one, other) -> one.lot() > other.lot() ? one : other).orElseThrow();
+            case BY_LOT ->
+                all.stream()
+                        .reduce((one, other) -> one.lot() > other.lot() ? one : other)
+                        .orElseThrow();
             case READERS_FIRST -> anyOf(all, random.nextInt(8) == 0 ? Held::writes : next -> !next.writes());
-            case WRITERS_FIRST -> anyOf(all, all.stream().anyMatch(seesIt) && random.nextBoolean() ? seesIt : Held::writes);
+            case WRITERS_FIRST ->
+                anyOf(all, all.stream().anyMatch(seesIt) && random.nextBoolean() ? seesIt : Held::writes);
         };
         lastWrite = chosen.writes() ? chosen.target() : null;
         held.remove(chosen.thread());

@@ -20,7 +20,9 @@ final class Plan {
     /** By kind of target, its weight as a change point. */
     private static final int[] WEIGHTS = {40, 10, 1};
     /** By kind of target, the share of them at which a run holds threads. Each run takes one row. */
-    private static final double[][] SHARES = {{1, 0, 0}, {1, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0.5, 0.5, 0}, {0, 1, 0}, {0.5, 0.5, 0.1}};
+    private static final double[][] SHARES = {
+        {1, 0, 0}, {1, 0, 0}, {1, 0, 0}, {1, 1, 0}, {0.5, 0.5, 0}, {0, 1, 0}, {0.5, 0.5, 0.1}
+    };
 
     /** How a run uses its switches. */
     enum Style {
@@ -96,7 +98,9 @@ final class Plan {
                 continue;
             }
             int target = 0;
-            for (int draw = random.nextInt(totalWeight); draw >= weight(steering.targets().get(target)); target++) {
+            for (int draw = random.nextInt(totalWeight);
+                    draw >= weight(steering.targets().get(target));
+                    target++) {
                 draw -= weight(steering.targets().get(target));
             }
             pauses.get(target).add(occurrence(steering.targets().get(target).hits()));

@@ -37,7 +37,11 @@ public final class Scout {
         }
         if (survey != null) {
             Set<Site> known = new HashSet<>(measured.sites());
-            for (Steering.Target target : survey.found()) { if (targets.size() < LogBuffers.COUNTDOWNS && known.add(target.site())) { targets.add(target); } }
+            for (Steering.Target target : survey.found()) {
+                if (targets.size() < LogBuffers.COUNTDOWNS && known.add(target.site())) {
+                    targets.add(target);
+                }
+            }
         }
         steering = new Steering(targets, typical(steering.calls(), measured.calls()));
     }
@@ -76,7 +80,8 @@ public final class Scout {
             return true;
         }
 
-    @Override public boolean isWaiting(Collection<GuestThread> ready) {
+        @Override
+        public boolean isWaiting(Collection<GuestThread> ready) {
             return chaos.isWaiting(ready);
         }
 

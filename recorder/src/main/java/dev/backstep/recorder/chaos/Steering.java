@@ -48,7 +48,13 @@ public record Steering(List<Target> targets, long calls) {
         return new Steering(
                 targets.stream()
                         .map(target -> target.site().file().equals(from)
-                                ? new Target(new Site(to, target.site().offset()), target.kind(), target.writes(), target.variable(), target.hits()) : target)
+                                ? new Target(
+                                        new Site(to, target.site().offset()),
+                                        target.kind(),
+                                        target.writes(),
+                                        target.variable(),
+                                        target.hits())
+                                : target)
                         .toList(),
                 calls);
     }
@@ -57,7 +63,10 @@ public record Steering(List<Target> targets, long calls) {
         ByteSink sink = new ByteSink().number(calls).number(targets.size());
         for (Target target : targets) {
             sink.text(target.site().file()).number(target.site().offset());
-            sink.number(target.kind().ordinal()).flag(target.writes()).signed(target.variable()).number(target.hits());
+            sink.number(target.kind().ordinal())
+                    .flag(target.writes())
+                    .signed(target.variable())
+                    .number(target.hits());
         }
         return sink.toArray();
     }
@@ -71,7 +80,12 @@ public record Steering(List<Target> targets, long calls) {
         List<Target> targets = new ArrayList<>();
         for (long left = source.upTo(LogBuffers.COUNTDOWNS); left > 0; left--) {
             Site site = new Site(source.text(), source.number());
-            targets.add(new Target(site, source.choice(Kind.values()), source.flag(), source.signedInt(), source.upTo(Integer.MAX_VALUE)));
+            targets.add(new Target(
+                    site,
+                    source.choice(Kind.values()),
+                    source.flag(),
+                    source.signedInt(),
+                    source.upTo(Integer.MAX_VALUE)));
         }
         return new Steering(targets, calls);
     }

@@ -1,7 +1,5 @@
 package dev.backstep.recorder.chaos;
 
-import java.util.Comparator;
-import org.agrona.collections.LongHashSet;
 import dev.backstep.arch.recipe.Formulas;
 import dev.backstep.arch.recipe.Op;
 import dev.backstep.arch.recipe.Step;
@@ -15,12 +13,13 @@ import dev.backstep.recorder.translate.Site;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.Comparator;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import org.agrona.collections.Long2LongHashMap;
 import org.agrona.collections.Long2ObjectHashMap;
+import org.agrona.collections.LongHashSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,7 +33,6 @@ final class Survey {
     private static final int SHORT_CHUNK = 20_000;
 
     private final Stage stage;
-    
 
     private final Map<GuestThread, BitSet> seenBlocks = new HashMap<>();
     // For a word of memory, the threads that last wrote and read it.
@@ -76,7 +74,8 @@ final class Survey {
                 Steering.Kind kind = !isSystemLibrary(accessor.site.file())
                         ? Steering.Kind.OWN_CODE
                         : accessor.form.instruction().getLockPrefix() ? Steering.Kind.ATOMIC : Steering.Kind.LIBRARY;
-                found.add(new Steering.Target(accessor.site, kind, accessor.form.writesMemory(), Long.hashCode(word), 0));
+                found.add(
+                        new Steering.Target(accessor.site, kind, accessor.form.writesMemory(), Long.hashCode(word), 0));
             }
         }
         found.sort(Comparator.comparing(Steering.Target::kind));
@@ -84,7 +83,9 @@ final class Survey {
     }
 
     void examine(GuestThread thread, Chunk chunk) {
-        if (!stage.isAlone() && evaluated < MAX_INSTRUCTIONS && (walk(thread, chunk, null) || chunk.instructions() < SHORT_CHUNK)) {
+        if (!stage.isAlone()
+                && evaluated < MAX_INSTRUCTIONS
+                && (walk(thread, chunk, null) || chunk.instructions() < SHORT_CHUNK)) {
             evaluated += chunk.instructions();
             walk(thread, chunk, chunk.first().clone());
         }
@@ -142,7 +143,8 @@ final class Survey {
                 case STORE, COPY, FILL, STORE_BULK -> accessed(thread, form, pc, a, true);
                 case USES, LOAD_BULK -> {}
                 default ->
-                    values[i] = Formulas.apply(step.op(), step.size(), step.k(), a, operand(step.b()), operand(step.c()));
+                    values[i] =
+                            Formulas.apply(step.op(), step.size(), step.k(), a, operand(step.b()), operand(step.c()));
             }
         }
     }
@@ -172,9 +174,11 @@ final class Survey {
         }
     }
 
-    private static boolean isOther(long number, GuestThread thread) { return number != 0 && number != thread.number; }
+    private static boolean isOther(long number, GuestThread thread) {
+        return number != 0 && number != thread.number;
+    }
 
-private Accessor accessor(GuestThread thread, Form form, long pc, long word) {
+    private Accessor accessor(GuestThread thread, Form form, long pc, long word) {
         Long2ObjectHashMap<Accessor> known =
                 accessorsBySpace.computeIfAbsent(thread.space().number(), unused -> new Long2ObjectHashMap<>());
         Accessor accessor = known.get(pc);

@@ -1,12 +1,12 @@
 package dev.backstep.recorder.log;
 
 import dev.backstep.journal.Chunk;
-import java.util.function.Consumer;
 import dev.backstep.journal.JournalWriter;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.Consumer;
 
 /** The chunk that the running thread is filling, by generated code and by the stepper alike. */
 public final class ChunkLog {
@@ -27,7 +27,8 @@ public final class ChunkLog {
     private long spentBytes;
 
     /** Each chunk is shown to {@code closing} before it is written, which may write the events that lie inside it. */
-public ChunkLog(LogBuffers buffers, JournalWriter journal, Consumer<Chunk> closing) { this.closing = closing;
+    public ChunkLog(LogBuffers buffers, JournalWriter journal, Consumer<Chunk> closing) {
+        this.closing = closing;
         this.buffers = buffers;
         this.journal = journal;
     }
@@ -107,7 +108,7 @@ public ChunkLog(LogBuffers buffers, JournalWriter journal, Consumer<Chunk> closi
             return;
         }
         stateOthers();
-        
+
         int full = buffer;
         buffer = CLOSED;
         spentBytes += end - start;

@@ -1,9 +1,9 @@
 package dev.backstep.recorder.log;
 
-import java.nio.IntBuffer;
 import dev.backstep.linux.SharedMemory;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.IntBuffer;
 import java.util.concurrent.BlockingDeque;
 import java.util.concurrent.LinkedBlockingDeque;
 
@@ -46,7 +46,9 @@ public final class LogBuffers implements AutoCloseable {
     }
 
     public IntBuffer countdowns() {
-        return bytes().slice(COUNTDOWNS_AT, BYTES - COUNTDOWNS_AT).order(ByteOrder.LITTLE_ENDIAN).asIntBuffer();
+        return bytes().slice(COUNTDOWNS_AT, BYTES - COUNTDOWNS_AT)
+                .order(ByteOrder.LITTLE_ENDIAN)
+                .asIntBuffer();
     }
 
     public ByteBuffer calls() {

@@ -12,7 +12,10 @@ import java.util.function.Consumer;
  * @param inspectChunks takes a function that is then shown each chunk as it is written
  */
 public record Stage(
-        Toolkit tools, JournalWriter journal, ProcessTree tree, Consumer<BiConsumer<GuestThread, Chunk>> inspectChunks) {
+        Toolkit tools,
+        JournalWriter journal,
+        ProcessTree tree,
+        Consumer<BiConsumer<GuestThread, Chunk>> inspectChunks) {
     /** Whether there is just one thread, and so nothing to decide. */
     public boolean isAlone() {
         return tree.size() <= 1;

@@ -1,10 +1,8 @@
 package dev.backstep.recorder.process;
 
-import dev.backstep.journal.Chunk;
-import java.util.concurrent.locks.LockSupport;
-import java.util.function.BiConsumer;
 import dev.backstep.arch.Architecture;
 import dev.backstep.arch.x86.Amd64;
+import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Event;
 import dev.backstep.journal.Exit;
 import dev.backstep.journal.JournalWriter;
@@ -38,6 +36,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiConsumer;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -291,7 +291,9 @@ public final class Supervisor implements AutoCloseable {
             if (pause == null) {
                 Syscalls.Call call = Objects.requireNonNull(syscalls.callOf(thread));
                 detail = call.number();
-                return call.kind() == Syscalls.Kind.YIELD ? Ending.YIELD : call.kind() == Syscalls.Kind.SLEEP ? Ending.SLEEP : Ending.SYSCALL;
+                return call.kind() == Syscalls.Kind.YIELD
+                        ? Ending.YIELD
+                        : call.kind() == Syscalls.Kind.SLEEP ? Ending.SLEEP : Ending.SYSCALL;
             }
         }
         log.close(thread.registers);
@@ -392,7 +394,9 @@ public final class Supervisor implements AutoCloseable {
     }
 
     private void takeReports() {
-        for (WaitStatus status = tracer.poll(); status != null; status = tracer.poll()) { handle(status); }
+        for (WaitStatus status = tracer.poll(); status != null; status = tracer.poll()) {
+            handle(status);
+        }
     }
 
     private boolean areAsleep(Collection<GuestThread> threads) {

@@ -19,7 +19,9 @@ public final class Toolkit implements AutoCloseable {
     public final Translations translations;
     public final Forms forms;
 
-    public final Mode mode; public final Catalogue catalogue = new Catalogue(); public final LogBuffers buffers = new LogBuffers();
+    public final Mode mode;
+    public final Catalogue catalogue = new Catalogue();
+    public final LogBuffers buffers = new LogBuffers();
     final FileCache files = new FileCache();
 
     public Toolkit(Tracer tracer, Mode mode) {

@@ -19,7 +19,8 @@ final class Area {
         public boolean equals(Object other) {
             return other instanceof Key that
                     && source == that.source
-                    && name.equals(that.name) && start == that.start
+                    && name.equals(that.name)
+                    && start == that.start
                     && end == that.end
                     && offset == that.offset;
         }

@@ -9,7 +9,6 @@ import dev.backstep.recorder.step.Forms;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.LongPredicate;
 
 /**
  * Decides where a block ends. That depends on the code and its marks alone, never on what has been translated, so
@@ -39,7 +38,8 @@ final class BlockReader {
         int trusted = 0;
         for (int at = 0; block.size() < MAX_INSTRUCTIONS; ) {
             long address = label.address + at;
-            if (!label.area.contains(address) || marks.isStopPoint(address)
+            if (!label.area.contains(address)
+                    || marks.isStopPoint(address)
                     || (at > 0 && marks.countdownAt(label.area, address) != Marks.UNCOUNTED)) {
                 break;
             }

@@ -1,7 +1,7 @@
 package dev.backstep.recorder.translate;
 
-import static dev.backstep.arch.x86.X86Words.RCX;
 import static dev.backstep.arch.x86.X86Words.RAX;
+import static dev.backstep.arch.x86.X86Words.RCX;
 import static dev.backstep.recorder.translate.Assembler.LOG;
 import static dev.backstep.recorder.translate.Assembler.SCRATCH;
 

@@ -1,6 +1,5 @@
 package dev.backstep.recorder.translate;
 
-import java.util.List;
 import dev.backstep.recorder.guest.AddressSpace;
 import dev.backstep.recorder.guest.GuestThread;
 import dev.backstep.recorder.guest.Tracer;
@@ -8,9 +7,9 @@ import dev.backstep.recorder.log.Catalogue;
 import dev.backstep.recorder.log.LogBuffers;
 import dev.backstep.recorder.step.Forms;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.agrona.collections.LongHashSet;
 import org.jspecify.annotations.Nullable;
 
 /** All translated code, and where it is mapped. It outlives a run, so that the next one finds its code ready. */
@@ -21,7 +20,7 @@ public final class Translations implements AutoCloseable {
 
     private final Tracer tracer;
     private final int vectorBytes;
-    
+
     /** By base address. There is only one, unless a program wants that place for itself. */
     private final Map<Integer, CodeCache> caches = new HashMap<>();
 

@@ -27,16 +27,29 @@ final class Races {
 
     record Race(String name, int exitCode) {
         Path racy() {
-            return Fixture.compile("hunt/" + name + ".c", "-g", "-O1", "-pthread").binary();
+            return Fixture.compile("hunt/" + name + ".c", "-g", "-O1", "-pthread")
+                    .binary();
         }
 
         Path fixed() {
-            return Fixture.compile("hunt/" + name + ".c", "-g", "-O1", "-pthread", "-DFIXED").binary();
+            return Fixture.compile("hunt/" + name + ".c", "-g", "-O1", "-pthread", "-DFIXED")
+                    .binary();
         }
 
-        
         Result hunt(Path program, int runs, long firstSeed, Path journal) {
-            return Backstep.command("hunt", "--runs", runs, "--seed", firstSeed, "--timeout", exitCode == 124 ? "3s" : "60s", "-o", journal, "--", program, Scratch.path(name))
+            return Backstep.command(
+                            "hunt",
+                            "--runs",
+                            runs,
+                            "--seed",
+                            firstSeed,
+                            "--timeout",
+                            exitCode == 124 ? "3s" : "60s",
+                            "-o",
+                            journal,
+                            "--",
+                            program,
+                            Scratch.path(name))
                     .within(Duration.ofMinutes(10))
                     .run();
         }

@@ -19,9 +19,13 @@ class RacesSoakTest {
     @ParameterizedTest
     @MethodSource(RACES)
     void failsUnderOnceInAThousandPlainRuns(Races.Race race) {
-        String script = "failed=0; for i in $(seq 2000); do timeout 2 \"$1\" \"$2\" >/dev/null 2>&1 || failed=$((failed + 1));"
-                + " done; echo $failed";
-        Result result = Run.shell(script, race.racy(), Scratch.path("plain")).within(Duration.ofMinutes(10)).run().succeeded();
+        String script =
+                "failed=0; for i in $(seq 2000); do timeout 2 \"$1\" \"$2\" >/dev/null 2>&1 || failed=$((failed + 1));"
+                        + " done; echo $failed";
+        Result result = Run.shell(script, race.racy(), Scratch.path("plain"))
+                .within(Duration.ofMinutes(10))
+                .run()
+                .succeeded();
         assertThat(Integer.parseInt(result.out().strip())).isLessThan(2);
     }
 
@@ -30,7 +34,8 @@ class RacesSoakTest {
     void isCaughtWithinTwoHundredRunsAndFailsInTenRerunsOfTen(Races.Race race) {
         Path journal = Scratch.path("caught");
         Result hunt = race.hunt(race.racy(), 200, 1, journal).exited(1);
-        System.out.println(race + ": " + hunt.err().lines().filter(line -> line.contains("failed")).toList());
+        System.out.println(race + ": "
+                + hunt.err().lines().filter(line -> line.contains("failed")).toList());
         for (int i = 0; i < 10; i++) {
             Path again = Scratch.path("again");
             Result rerun = Backstep.run("rerun", journal, "-o", again).exited(race.exitCode());
