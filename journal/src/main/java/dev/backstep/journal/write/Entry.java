@@ -7,7 +7,6 @@ import java.util.List;
 
 /** An entry on its way to a queue, where each piece becomes one excerpt. */
 record Entry(Label label, List<Piece> pieces) {
-    static final int LEVEL = 1;
 
     static Entry of(Label label, ByteSink body) {
         return new Entry(label, Piece.borrow(body.toBuffer(), Piece.NOTHING));
@@ -25,7 +24,7 @@ record Entry(Label label, List<Piece> pieces) {
     List<Piece.Stored> store() {
         List<Piece.Stored> stored = new ArrayList<>();
         for (Piece piece : pieces) {
-            stored.add(piece.store(LEVEL));
+            stored.add(piece.store(Levels.USUAL));
         }
         return stored;
     }

@@ -60,7 +60,7 @@ public final class FolderWriter implements JournalWriter {
         this.folder = folder;
         long last = retention.lastInstructions();
         maxSegmentInstructions = last > 0 ? Math.max(1, last / 4) : Long.MAX_VALUE;
-        pipeline = new Pipeline(new Store(folder.toAbsolutePath(), retention));
+        pipeline = new Pipeline(new Store(folder.toAbsolutePath(), retention), new Levels(header.mode()));
         window = retention.deferred() ? new Window(retention, pipeline) : null;
         outlet = window != null ? window : pipeline;
         catalogue = new CatalogueBuilder(header, outlet);

@@ -1,7 +1,6 @@
 package dev.backstep.journal.write;
 
 import dev.backstep.journal.JournalException;
-import dev.backstep.journal.format.Kind;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -25,14 +24,11 @@ final class Pipeline implements Outlet {
         void run(Store store) throws IOException;
     }
 
-    private static final long MAX_BACKLOG_BYTES = 96L << 20;
+    private static final long MAX_BACKLOG_BYTES = 64L << 20;
     private static final int MAX_COMPRESSORS = 4;
-    /** Files past this size are stored at a level that is about twice as fast. */
-    private static final long LARGE_FILE_BYTES = 16 << 20;
-
-    private static final int LARGE_FILE_LEVEL = -4;
 
     private final Store store;
+    private final Levels levels;
     private final ExecutorService appender = Executors.newSingleThreadExecutor(daemons("journal-append"));
     private final ExecutorService compressors = Executors.newFixedThreadPool(
             Math.min(MAX_COMPRESSORS, Runtime.getRuntime().availableProcessors()), daemons("journal-compress"));
@@ -40,8 +36,9 @@ final class Pipeline implements Outlet {
     private long backlogBytes;
     private volatile @Nullable JournalException failure;
 
-    Pipeline(Store store) {
+    Pipeline(Store store, Levels levels) {
         this.store = store;
+        this.levels = levels;
     }
 
     static ThreadFactory daemons(String name) {
@@ -66,7 +63,9 @@ final class Pipeline implements Outlet {
         }
         append(bodies, store -> {
             if (parcel instanceof Parcel.Sealed sealed) {
-                store.segment(sealed, join(bodies.get(0)), join(bodies.get(1)));
+                List<Piece.Stored> log = join(bodies.get(1));
+                levels.observe(sealed.end() - sealed.summary().start(), log);
+                store.segment(sealed, join(bodies.get(0)), log);
             } else {
                 store.image(parcel.entries().get(0).label(), join(bodies.get(0)));
             }
@@ -124,9 +123,7 @@ final class Pipeline implements Outlet {
     }
 
     private List<CompletableFuture<Piece.Stored>> compress(Entry entry) {
-        boolean largeFile =
-                entry.label().kind() == Kind.CONTENT && entry.label().c() > LARGE_FILE_BYTES;
-        int level = largeFile ? LARGE_FILE_LEVEL : Entry.LEVEL;
+        int level = levels.of(entry.label());
         awaitRoom();
         List<CompletableFuture<Piece.Stored>> body = new ArrayList<>();
         for (Piece piece : entry.pieces()) {

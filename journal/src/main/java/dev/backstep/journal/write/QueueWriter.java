@@ -24,8 +24,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Appends entries to one Chronicle queue, from one thread. Cycles roll when asked, never by the clock.
  *
- * <p>Chronicle writes through a mapping of a sparse file, where a full disk is a bus error. So the room for each
- * excerpt is first claimed with ordinary writes of zeros, which fail in an ordinary way.
+ * <p>Chronicle writes through a mapping of a sparse file, where a full disk is a bus error. So while
+ * Chronicle holds an excerpt open, its bytes go into place by ordinary writes, which fail in an ordinary way and take no
+ * page faults; zeros after it claim the room for what Chronicle writes next.
  */
 final class QueueWriter implements AutoCloseable {
     /** Chronicle allows an excerpt a quarter of this. */
@@ -34,12 +35,11 @@ final class QueueWriter implements AutoCloseable {
     private static final int INDEX_COUNT = 256;
     private static final int INDEX_SPACING = 4096;
     /** Room for what Chronicle adds between excerpts: index blocks and the end-of-cycle word. */
-    private static final int MARGIN_BYTES = 16 << 10;
+    private static final byte[] MARGIN = new byte[16 << 10];
     /** Chronicle's readers look a little way past the last excerpt. */
     private static final int TAIL_BYTES = 16;
 
     private static final int ROOM_TO_START_BYTES = 256 << 10;
-    private static final byte[] ZEROS = new byte[256 << 10];
 
     static {
         // Chronicle would otherwise load a file named system.properties from the folder that the program runs in.
@@ -129,8 +129,8 @@ final class QueueWriter implements AutoCloseable {
             Bytes<?> out = document.wire().bytes();
             long at = out.writePosition();
             try {
-                claim(at, at + head.length + body.length + MARGIN_BYTES);
-                out.write(head).write(body);
+                fill(at, head, body);
+                out.writeSkip((long) head.length + body.length);
             } catch (IOException | RuntimeException | InternalError e) {
                 document.rollbackOnClose();
                 throw e;
@@ -183,20 +183,19 @@ final class QueueWriter implements AutoCloseable {
         }
     }
 
-    private void claim(long from, long to) throws IOException {
+    private void fill(long at, byte[] head, byte[] body) throws IOException {
         if (file == null) {
             Path path = Layout.cycleFile(folder, cycle);
             Folders.makePrivate(path);
             file = new RandomAccessFile(path.toFile(), "rw");
         }
-        if (claimed < to) {
-            claimed = Math.max(claimed, from);
-            file.seek(claimed);
-            for (long goal = to + MARGIN_BYTES; claimed < goal; ) {
-                int step = (int) Math.min(ZEROS.length, goal - claimed);
-                file.write(ZEROS, 0, step);
-                claimed += step;
-            }
+        file.seek(at);
+        file.write(head);
+        file.write(body);
+        long end = at + head.length + body.length;
+        if (claimed < end + MARGIN.length / 2) {
+            file.write(MARGIN);
+            claimed = end + MARGIN.length;
         }
     }
 

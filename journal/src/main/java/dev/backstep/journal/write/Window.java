@@ -13,7 +13,7 @@ import java.util.Map;
 final class Window implements Outlet {
     private static final long MAX_BYTES = 512L << 20;
 
-    private final long limitBytes = Math.min(MAX_BYTES, Runtime.getRuntime().maxMemory() / 3 * 2);
+    private final long limitBytes = Math.min(MAX_BYTES, Runtime.getRuntime().maxMemory() / 6 * 5);
     private final long lastInstructions;
     private final Pipeline pipeline;
     private final Deque<Entry> catalogue = new ArrayDeque<>();
