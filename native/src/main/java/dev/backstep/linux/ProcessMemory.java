@@ -9,6 +9,7 @@ import java.util.Arrays;
  */
 public final class ProcessMemory implements AutoCloseable {
     private static final int READ_WRITE_CLOSE_ON_EXEC = 2 | 0x80000;
+    private static final int EACCES = 13;
     private static final ThreadLocal<NativeBuffer> TRANSFER =
             ThreadLocal.withInitial(() -> NativeBuffer.allocate(1 << 18));
 
@@ -18,8 +19,15 @@ public final class ProcessMemory implements AutoCloseable {
         String path = "/proc/" + tid + "/mem";
         NativeBuffer name = TRANSFER.get();
         name.bytes().put(0, (path + "\0").getBytes(StandardCharsets.US_ASCII));
-        descriptor = Libc.require(
-                Libc.call(Libc.OPENAT, 0, name.address(), READ_WRITE_CLOSE_ON_EXEC, 0), "cannot open " + path);
+        descriptor = Libc.call(Libc.OPENAT, 0, name.address(), READ_WRITE_CLOSE_ON_EXEC, 0);
+        if (descriptor != -EACCES && descriptor != -Libc.ESRCH) {
+            Libc.require(descriptor, "cannot open " + path);
+        }
+    }
+
+    /** False if the kernel keeps us out, as it does of a non-dumpable process. Nothing can be read or written then. */
+    public boolean isOpen() {
+        return descriptor >= 0;
     }
 
     /** Returns how many bytes could be read. */

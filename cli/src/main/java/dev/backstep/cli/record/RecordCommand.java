@@ -93,6 +93,8 @@ public final class RecordCommand implements Subcommand {
         if (process == 0) {
             throw usage("there is no process " + id);
         }
+        console.say("attaching to process " + process
+                + "; Ctrl-C detaches, but SIGKILL of backstep would kill the process too");
         return RecordedRun.of(process, recorder, options, console);
     }
 

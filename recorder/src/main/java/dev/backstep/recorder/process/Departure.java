@@ -44,8 +44,8 @@ final class Departure {
             return;
         }
         GuestThread first = process.threads.get(0);
-        tree.storeImage(first);
-        boolean isCleared = process.space.isShared();
+        tree.storeLastImage(first);
+        boolean isCleared = process.space.isShared() || !process.space.memory().isOpen();
         for (GuestThread thread : process.threads) {
             try {
                 // Our call would take a thread out of the stop that holds its signal, or out of job control's.

@@ -14,6 +14,7 @@ import dev.backstep.recorder.guest.Tracer;
 import dev.backstep.recorder.kernel.Kernel;
 import dev.backstep.recorder.kernel.Task;
 import java.io.IOException;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -46,6 +47,7 @@ final class Lifecycle {
     private final Set<GuestProcess> imaged = new HashSet<>();
     private final Set<GuestThread> inVfork = new HashSet<>();
     private @Nullable Exit rootExit;
+    private int releasedRoot;
 
     Lifecycle(Tracer tracer, Kernel kernel, ProcessTree tree, Syscalls syscalls, Consumer<String> say) {
         this.tracer = tracer;
@@ -59,6 +61,13 @@ final class Lifecycle {
     @Nullable
     Exit rootExit() {
         return rootExit;
+    }
+
+    /** A process goes on unrecorded. If it is the first, it is still our child, and the run lasts until it ends. */
+    void released(GuestProcess process) {
+        if (process.number == 1) {
+            releasedRoot = process.pid;
+        }
     }
 
     /** Whether a thread waits for its vfork child, and cannot be interrupted. */
@@ -152,6 +161,8 @@ final class Lifecycle {
                     && ThreadStatus.effectiveUser(thread.tid) != 0) {
                 say.accept("a setuid or setgid program does not get its privileges while it is being recorded");
             }
+        } catch (AccessDeniedException e) {
+            // It is closed to us altogether, which its first turn will say.
         } catch (IOException e) {
             say.accept("cannot inspect the program of process " + thread.pid() + ": " + e.getMessage());
         }
@@ -195,10 +206,12 @@ final class Lifecycle {
     private void died(WaitStatus status, @Nullable GuestThread thread) {
         unborn.remove(status.tid());
         GuestProcess process = tree.process(status.tid());
-        if (process != null) {
+        Exit exit = status.fatalSignal() != 0 ? Exit.signal(status.fatalSignal()) : Exit.code(status.exitCode());
+        if (status.tid() == releasedRoot) {
+            rootExit = exit;
+        } else if (process != null) {
             process.threads.forEach(this::forget);
             imaged.remove(process);
-            Exit exit = status.fatalSignal() != 0 ? Exit.signal(status.fatalSignal()) : Exit.code(status.exitCode());
             if (process.number == 1) {
                 rootExit = exit;
             }

@@ -162,6 +162,15 @@ public final class ProcessTree {
         }
     }
 
+    /** Stores the contents of a space in which a process is about to run unrecorded, whoever else uses it. */
+    void storeLastImage(GuestThread thread) {
+        AddressSpace space = thread.process.space;
+        if (!space.isAheadOfJournal() && space.memory().isOpen()) {
+            kernel.finalImage(thread);
+        }
+        space.markAheadOfJournal();
+    }
+
     void end(GuestThread thread) {
         log.stateAll();
         journal.event(new Event.ThreadEnded(thread.number));

@@ -277,8 +277,12 @@ public final class Supervisor implements AutoCloseable {
             signals.deliver(thread, pending);
             return Ending.SIGNAL;
         }
-        if (!Lifecycle.is64Bit(thread)) {
-            say.accept("a 32-bit process is left to run unrecorded");
+        if (!Lifecycle.is64Bit(thread) || !thread.process.space.memory().isOpen()) {
+            say.accept(
+                    Lifecycle.is64Bit(thread)
+                            ? "a process that is not dumpable, or whose program is not readable, is left to run unrecorded"
+                            : "a 32-bit process is left to run unrecorded");
+            lifecycle.released(thread.process);
             departure.release(thread.process);
             return Ending.SIGNAL;
         }
