@@ -26,6 +26,9 @@ public interface Architecture {
         return SyscallTable.of(name());
     }
 
-    /** Loads the decoder on first use. */
+    /** A new decoder, for one thread. */
+    Decoder decoder();
+
+    /** Loads its tables on first use. */
     Disassembler disassembler();
 }

@@ -30,7 +30,7 @@ public interface CallingConvention {
     /** The link register, or the program counter where calls push the return address. */
     Register returnAddress();
 
-    /** The rule at a function's first instruction. The caller's stack pointer is as far below the frame address. */
+    /** The rule at a function's first instruction. */
     FrameRule frameAtEntry();
 
     /** How far the canonical frame address lies above the caller's stack pointer. */
@@ -46,9 +46,7 @@ public interface CallingConvention {
      *
      * @param function its code from its first instruction, as much as is known
      */
-    default Optional<FrameRule> analyseFrame(byte[] function, int offset) {
-        return offset == 0 ? Optional.of(frameAtEntry()) : Optional.empty();
-    }
+    Optional<FrameRule> analyseFrame(byte[] function, int offset);
 
     /** The length of the code that sets up a function's frame pointer; 0 if it has none. */
     default int prologueBytes(byte[] function) {
@@ -64,6 +62,13 @@ public interface CallingConvention {
     default int largestAlignment() {
         return 16;
     }
+
+    /**
+     * Where a signal frame keeps the address to go back to, from the stack pointer at the call that returns from it.
+     *
+     * @param realTime whether that call is {@code rt_sigreturn}, not {@code sigreturn}
+     */
+    int savedPcOffset(boolean realTime);
 
     ThreadStorage threadStorage();
 

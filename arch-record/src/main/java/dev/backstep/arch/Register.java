@@ -4,7 +4,6 @@ import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
-import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,6 +28,20 @@ public final class Register {
     /** One bit of a flags register. */
     public record Flag(String name, int bit) {}
 
+    /** How a register that is not simply stored is read. */
+    public interface Formula {
+        long of(long[] words);
+
+        /** Whether the register's stored bytes can be worked out from its value. */
+        default boolean hasInverse() {
+            return false;
+        }
+
+        default long stored(long value) {
+            return value;
+        }
+    }
+
     private final String name;
     private final int size;
     private final Type type;
@@ -37,7 +50,7 @@ public final class Register {
     private final int storedBytes;
     private final List<Flag> flags;
     private final int inputWords;
-    private final @Nullable ToLongFunction<long[]> formula;
+    private final @Nullable Formula formula;
 
     private Register(
             String name,
@@ -48,7 +61,7 @@ public final class Register {
             int storedBytes,
             List<Flag> flags,
             int inputWords,
-            @Nullable ToLongFunction<long[]> formula) {
+            @Nullable Formula formula) {
         this.name = name;
         this.size = size;
         this.type = type;
@@ -92,7 +105,7 @@ public final class Register {
     }
 
     /** This register, read by a formula over {@code words} words from its first one. */
-    public Register computedBy(int words, ToLongFunction<long[]> by) {
+    public Register computedBy(int words, Formula by) {
         return new Register(name, size, type, order, offset, storedBytes, flags, words, by);
     }
 
@@ -146,7 +159,7 @@ public final class Register {
     /** Its low 64 bits, zero-extended. */
     public long value(long[] words) {
         if (formula != null) {
-            return formula.applyAsLong(words);
+            return formula.of(words);
         }
         long value = 0;
         for (int i = Math.min(storedBytes, 8) - 1; i >= 0; i--) {
@@ -158,19 +171,29 @@ public final class Register {
     /** Its contents in the CPU's byte order, as a store of it would leave them in memory. */
     public byte[] read(long[] words) {
         byte[] bytes = new byte[size];
-        long computed = formula == null ? 0 : formula.applyAsLong(words);
+        long computed = formula == null ? 0 : formula.of(words);
         for (int i = 0; i < (formula == null ? storedBytes : size); i++) {
             bytes[indexOf(i)] = (byte) (formula == null ? byteAt(words, offset + i) : computed >>> (8 * i));
         }
         return bytes;
     }
 
-    /** The reverse of {@link #read}, from {@code bytes[from]} on. Computed and untracked registers ignore it. */
+    /** Whether {@link #write} has any effect. */
+    public boolean isWritable() {
+        return isTracked() && (formula == null || formula.hasInverse());
+    }
+
+    /** The reverse of {@link #read}, from {@code bytes[from]} on. */
     public void write(long[] words, byte[] bytes, int from) {
-        for (int i = 0; formula == null && i < storedBytes; i++) {
+        long value = 0;
+        for (int i = 0; formula != null && i < size; i++) {
+            value |= (bytes[from + indexOf(i)] & 0xffL) << (8 * i);
+        }
+        for (int i = 0; isWritable() && i < storedBytes; i++) {
+            long part = formula == null ? bytes[from + indexOf(i)] : formula.stored(value) >>> (8 * i);
             int at = offset + i;
             int shift = 8 * (at % 8);
-            words[at / 8] = (words[at / 8] & ~(0xffL << shift)) | (bytes[from + indexOf(i)] & 0xffL) << shift;
+            words[at / 8] = (words[at / 8] & ~(0xffL << shift)) | (part & 0xff) << shift;
         }
     }
 

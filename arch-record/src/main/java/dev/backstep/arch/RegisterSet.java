@@ -100,6 +100,16 @@ public final class RegisterSet {
         return parts.features.values().stream().flatMap(List::stream).toList();
     }
 
+    /** The register that a remote stub means by a name, unless it is only a view of others. */
+    public Optional<Register> fromStub(String name) {
+        return named(parts.stubNames.getOrDefault(name, name)).filter(Register::isWritable);
+    }
+
+    /** GDB's name for the architecture. */
+    public String gdbName() {
+        return parts.gdbName;
+    }
+
     /** The {@code target.xml} of GDB's remote protocol. */
     public String targetDescription() {
         return TargetDescription.of(parts.gdbName, parts.features, parts.groups);
@@ -135,6 +145,7 @@ public final class RegisterSet {
         private final Map<Integer, Register> dwarf = new HashMap<>();
         private final Map<Integer, Integer> dwarfByOffset = new HashMap<>();
         private final Map<String, List<Register>> features = new LinkedHashMap<>();
+        private final Map<String, String> stubNames = new HashMap<>();
         private List<Register> feature = new ArrayList<>();
         private int flagsWord = -1;
         private int undefinedWord = -1;
@@ -177,6 +188,11 @@ public final class RegisterSet {
 
         public void alias(String alias, String name) {
             names.put(alias, Objects.requireNonNull(names.get(name), name));
+        }
+
+        /** Notes what some remote stubs call a register, or a wider one that starts with it. */
+        public void stubName(String theirs, String ours) {
+            stubNames.put(theirs, ours);
         }
 
         public void dwarf(int number, Register register) {

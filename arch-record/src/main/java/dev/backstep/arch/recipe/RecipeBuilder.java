@@ -169,7 +169,7 @@ public final class RecipeBuilder {
 
     public int insert(int into, int offset, int size, int value) {
         long kept = possible[into] & ~(Formulas.ones(size) << (8 * offset));
-        if (offset == 0 && kept == 0) {
+        if (size == 8 || (offset == 0 && kept == 0)) {
             return truncate(value, size);
         }
         long bits = kept | Formulas.ones(size) << (8 * offset);
@@ -186,6 +186,11 @@ public final class RecipeBuilder {
 
     public int reverseBytes(int a, int size) {
         return formula(Op.REVERSE_BYTES, size, low(a, size), NONE, NONE, 0, Formulas.ones(size));
+    }
+
+    /** The low bytes of a, over and over. */
+    public int repeat(int a, int size) {
+        return binary(Op.MULTIPLY, truncate(a, size), constant(Long.divideUnsigned(-1, Formulas.ones(size))));
     }
 
     public int spread(int elementMask, int elementSize) {

@@ -1,64 +1,33 @@
 package dev.backstep.arch.x86;
 
-import dev.backstep.arch.Architecture;
 import dev.backstep.arch.CallingConvention;
+import dev.backstep.arch.Decoder;
 import dev.backstep.arch.Disassembler;
-import dev.backstep.arch.RegisterSet;
+import dev.backstep.arch.common.BasicArchitecture;
 import java.nio.ByteOrder;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** x86-64, whose features are {@code avx} and {@code avx512}. */
-public final class Amd64 implements Architecture {
-    private final RegisterSet registers;
-    private volatile @Nullable CallingConvention convention;
+public final class Amd64 extends BasicArchitecture {
+    private final Set<String> features;
 
     public Amd64(Set<String> features) {
-        this.registers = X86Registers.amd64(features);
+        super(new Facts("x86_64", 8, ByteOrder.LITTLE_ENDIAN, 62, 15), X86Registers.amd64(features));
+        this.features = features;
     }
 
     @Override
-    public String name() {
-        return "x86_64";
+    protected CallingConvention newConvention() {
+        return new Amd64Convention(this);
     }
 
     @Override
-    public int pointerBytes() {
-        return 8;
-    }
-
-    @Override
-    public ByteOrder byteOrder() {
-        return ByteOrder.LITTLE_ENDIAN;
-    }
-
-    @Override
-    public int elfMachine() {
-        return 62;
-    }
-
-    @Override
-    public int maxInstructionBytes() {
-        return 15;
-    }
-
-    @Override
-    public RegisterSet registers() {
-        return registers;
-    }
-
-    @Override
-    public CallingConvention convention() {
-        CallingConvention made = convention;
-        if (made == null) {
-            made = new Amd64Convention(registers);
-            convention = made;
-        }
-        return made;
-    }
-
-    @Override
-    public Disassembler disassembler() {
+    protected Disassembler newDisassembler() {
         return new X86Disassembler(64);
+    }
+
+    @Override
+    public Decoder decoder() {
+        return new X86Decoder(64, X86Cpu.typical(features));
     }
 }

@@ -1,11 +1,11 @@
 package dev.backstep.arch.x86;
 
-import dev.backstep.arch.CallingConvention;
+import dev.backstep.arch.Architecture;
 import dev.backstep.arch.FrameRule;
 import dev.backstep.arch.Placement;
 import dev.backstep.arch.Register;
-import dev.backstep.arch.RegisterSet;
 import dev.backstep.arch.ValueShape;
+import dev.backstep.arch.common.Convention;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -15,31 +15,18 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The System V convention for x86-64, which sorts each eight bytes of a small value into a class. */
-final class Amd64Convention implements CallingConvention {
+final class Amd64Convention extends Convention {
     private static final int VECTOR_ARGUMENTS = 8;
 
-    private final RegisterSet set;
-
-    Amd64Convention(RegisterSet set) {
-        this.set = set;
-    }
-
-    private List<Register> named(String... names) {
-        List<Register> registers = new ArrayList<>();
-        for (String name : names) {
-            registers.add(set.get(name));
-        }
-        return List.copyOf(registers);
-    }
-
-    @Override
-    public List<Register> integerArguments() {
-        return named("rdi", "rsi", "rdx", "rcx", "r8", "r9");
-    }
-
-    @Override
-    public Register integerResult() {
-        return set.get("rax");
+    Amd64Convention(Architecture architecture) {
+        super(
+                architecture,
+                new Names(
+                        "rdi rsi rdx rcx r8 r9",
+                        "rax",
+                        "rbx rbp r12 r13 r14 r15",
+                        "rip",
+                        "rax rax rdi rsi rdx r10 r8 r9"));
     }
 
     @Override
@@ -52,10 +39,10 @@ final class Amd64Convention implements CallingConvention {
         long stack = 0;
         for (ValueShape parameter : parameters) {
             boolean byAddress = parameter.form() == ValueShape.Form.NON_TRIVIAL;
-            ValueShape shape = byAddress ? ValueShape.scalar(ValueShape.Kind.INTEGER, 8) : parameter;
+            ValueShape shape = byAddress ? pointer() : parameter;
             Placement place = free.take(shape);
             if (place == null) {
-                stack = (stack + Math.max(8, shape.alignment()) - 1) & -Math.max(8, shape.alignment());
+                stack = alignUp(stack, Math.max(8, shape.alignment()));
                 place = new Placement.OnStack(stack);
                 stack += shape.size();
             }
@@ -75,7 +62,7 @@ final class Amd64Convention implements CallingConvention {
         if (x87 && shape.size() == 16 && shape.form() != ValueShape.Form.NON_TRIVIAL) {
             return Placement.in(set.get("st0"), 0, 10);
         }
-        Placement place = new Registers(named("rax", "rdx"), 2).take(shape);
+        Placement place = new Registers(named("rax rdx"), 2).take(shape);
         return place != null ? place : new Placement.Indirect(Placement.in(integerResult(), 0, 8));
     }
 
@@ -84,16 +71,6 @@ final class Amd64Convention implements CallingConvention {
         return result(shape) instanceof Placement.Indirect
                 ? new Placement.Indirect(Placement.in(set.get("rdi"), 0, 8))
                 : Placement.UNKNOWN;
-    }
-
-    @Override
-    public List<Register> calleeSaved() {
-        return named("rbx", "rbp", "r12", "r13", "r14", "r15");
-    }
-
-    @Override
-    public Register returnAddress() {
-        return set.pc();
     }
 
     @Override
@@ -107,13 +84,8 @@ final class Amd64Convention implements CallingConvention {
     }
 
     @Override
-    public Optional<FrameRule> analyseFrame(byte[] function, int offset) {
-        return new X86Frames(64, set, calleeSaved(), function).ruleAt(offset);
-    }
-
-    @Override
     public int prologueBytes(byte[] function) {
-        return new X86Frames(64, set, calleeSaved(), function).prologueBytes();
+        return Prologues.length(64, function);
     }
 
     @Override
@@ -122,8 +94,8 @@ final class Amd64Convention implements CallingConvention {
     }
 
     @Override
-    public SyscallRegisters syscallRegisters() {
-        return new SyscallRegisters(integerResult(), named("rdi", "rsi", "rdx", "r10", "r8", "r9"), integerResult());
+    public int savedPcOffset(boolean realTime) {
+        return 40 + 16 * 8;
     }
 
     /** The classes of eight bytes, in rising order of precedence. */

@@ -185,7 +185,9 @@ final class CapturedRecipes {
         int set = Flags.fromIced(instruction.getRflagsSet());
         int cleared = Flags.fromIced(instruction.getRflagsCleared());
         int undefined = Flags.fromIced(instruction.getRflagsUndefined());
-        if ((Flags.fromIced(instruction.getRflagsWritten()) & ALL) != 0) {
+        // A whole turn through the carry changes the overflow flag, which iced does not say.
+        boolean rotates = e.mnemonic == Mnemonic.RCL || e.mnemonic == Mnemonic.RCR;
+        if (rotates || (Flags.fromIced(instruction.getRflagsWritten()) & ALL) != 0) {
             Flags.capture(b);
         } else if ((set | cleared | undefined) != 0) {
             Flags.set(b, set | cleared | undefined, b.constant(set), undefined);

@@ -3,7 +3,6 @@ package dev.backstep.arch.x86;
 import com.github.icedland.iced.x86.EncodingKind;
 import com.github.icedland.iced.x86.MemorySize;
 import com.github.icedland.iced.x86.Register;
-import dev.backstep.arch.recipe.Op;
 import dev.backstep.arch.recipe.RecipeBuilder;
 import java.util.Arrays;
 
@@ -68,9 +67,8 @@ final class Vectors {
     }
 
     static int[] repeat(RecipeBuilder b, int value, int size, int wordCount) {
-        long ones = Long.divideUnsigned(-1, -1L >>> (64 - 8 * size));
         int[] words = new int[wordCount];
-        Arrays.fill(words, b.binary(Op.MULTIPLY, b.truncate(value, size), b.constant(ones)));
+        Arrays.fill(words, b.repeat(value, size));
         return words;
     }
 

@@ -74,6 +74,41 @@ final class X86Registers {
         return set.build();
     }
 
+    static RegisterSet i386(Set<String> features) {
+        boolean avx = features.contains("avx");
+        RegisterSet.Builder set = new RegisterSet.Builder("i386", X86Words.COUNT);
+        set.feature("i386.core");
+        for (int word = 0; word < 8; word++) {
+            set.dwarf(word, set.add(GENERAL, general("e", word, 4)));
+            narrowViews(set, word);
+        }
+        set.dwarf(8, set.add(GENERAL, Register.at("eip", X86Words.RIP, 4, CODE_POINTER)));
+        flagsAndX87(set, 9, 11, 29);
+        set.feature("i386.sse");
+        for (int i = 0; i < 8; i++) {
+            set.dwarf(
+                    21 + i,
+                    avx ? set.remote(vector("xmm", i, 16)) : set.add(RegisterSet.Group.VECTOR, vector("xmm", i, 16)));
+        }
+        set.add(RegisterSet.Group.VECTOR, mxcsr());
+        set.feature("i386.linux");
+        set.remote(Register.untracked("orig_eax", 4));
+        set.feature("i386.segments");
+        set.add(GENERAL, Register.at("fs_base", X86Words.FS_BASE, 4, INTEGER));
+        set.add(GENERAL, Register.at("gs_base", X86Words.GS_BASE, 4, INTEGER));
+        if (avx) {
+            set.feature("i386.avx");
+            upperHalves(set, 0, 8);
+            for (int i = 0; i < 8; i++) {
+                set.listed(RegisterSet.Group.VECTOR, vector("ymm", i, 32));
+            }
+        }
+        set.alias("pc", "eip");
+        set.alias("sp", "esp");
+        set.alias("fp", "ebp");
+        return set.build();
+    }
+
     private static void avx512(RegisterSet.Builder set) {
         set.feature("i386.avx512");
         for (int i = 16; i < 32; i++) {
