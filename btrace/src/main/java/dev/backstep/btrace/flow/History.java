@@ -1,6 +1,7 @@
 package dev.backstep.btrace.flow;
 
 import dev.backstep.arch.Architecture;
+import dev.backstep.arch.recipe.Flow;
 import dev.backstep.btrace.timeline.Timeline;
 import dev.backstep.engine.target.Direction;
 import dev.backstep.journal.Chunk;
@@ -168,6 +169,14 @@ public final class History {
         }
         Chunk chunk = latest.chunk();
         return position >= chunk.end() ? chunk.last() : position == chunk.start() ? chunk.first() : null;
+    }
+
+    /** How the instruction after a position, which must lie before the end, hands on control. */
+    public Flow flowAt(long position) {
+        Trace trace = segment(journal.segmentAt(position)).trace();
+        int run = trace.runAt(position);
+        CodeBlock block = trace.block(run);
+        return position - trace.position(run) == block.count() - 1 ? block.flow() : Flow.NEXT;
     }
 
     /** The address of the instruction that a thread runs next. */

@@ -1,5 +1,6 @@
 package dev.backstep.cli.prompt;
 
+import dev.backstep.cli.ask.QueryCommands;
 import dev.backstep.cli.flow.HistoryCommands;
 import dev.backstep.cli.look.DataCommands;
 import java.util.ArrayList;
@@ -30,6 +31,7 @@ public final class Commands {
         all.addAll(HistoryCommands.all());
 
         // Questions
+        all.addAll(QueryCommands.all());
 
         all.addAll(ScriptCommands.all());
         all.addAll(HelpCommands.all());

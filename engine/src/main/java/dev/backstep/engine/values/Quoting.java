@@ -31,6 +31,16 @@ public final class Quoting {
         return out.toString();
     }
 
+    /** Bytes as one C string literal, in full. */
+    public static String quoted(byte[] text) {
+        StringBuilder out = new StringBuilder("\"");
+        boolean afterHex = false;
+        for (int character : decodeUtf8(text)) {
+            afterHex = append(out, character, 1, '"', afterHex);
+        }
+        return out.append('"').toString();
+    }
+
     private static boolean isPrintable(int character) {
         if (!Character.isValidCodePoint(character)) {
             return false;

@@ -71,6 +71,19 @@ public final class Memory {
         return result;
     }
 
+    /**
+     * The memory that a short range shows at a position.
+     *
+     * @throws UnmappedException if part of it is not mapped
+     */
+    public Backing backing(int space, long address, int length, long position) {
+        List<Page> pages = new ArrayList<>();
+        for (long done = 0; done < length; done += BYTES - ((address + done) & (BYTES - 1))) {
+            pages.add(views.page(space, address + done, position));
+        }
+        return new Backing(journal, traces, pages, address, length);
+    }
+
     /** A cursor over the accesses to some ranges. */
     public Touches watch(List<Watched.Range> ranges) {
         Watched watched = new Watched(journal, layout, ranges);

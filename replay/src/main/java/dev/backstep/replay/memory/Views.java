@@ -114,7 +114,11 @@ final class Views {
     private Moment firstWrite(List<Window> windows) {
         long from = windows.stream().mapToLong(w -> w.from().position()).min().orElse(0);
         long to = windows.stream().mapToLong(w -> w.to().position()).max().orElse(0);
-        Watched watched = new Watched(journal, windows);
+        Watched watched = new Watched(
+                journal,
+                windows.stream()
+                        .map(window -> new Watched.Part(window, 0, 0, false, true, false))
+                        .toList());
         Sieve sieve = new Sieve(index, journal, watched::mayBeIn);
         Touches touches = new Touches(journal, traces, watched, change -> false);
         int first = journal.segmentAt(Math.max(journal.start(), from - 1));

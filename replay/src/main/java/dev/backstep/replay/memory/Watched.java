@@ -13,7 +13,7 @@ import java.util.Set;
 
 /**
  * Ranges of addresses to watch, with every window through which their bytes can be accessed: in the space itself, in
- * the spaces that it was forked from up to the fork, and through other mappings while they are shared. It is immutable.
+ * the spaces that it was forked from up to the fork, and through other mappings while they are shared.
  */
 public final class Watched {
     /** A range of one space, and the accesses to it that count. */
@@ -51,11 +51,22 @@ public final class Watched {
         changes.sort(Comparator.comparingLong(change -> change.timed().sequence()));
     }
 
-    /** Plain windows, of which only writes by instructions and the kernel count. */
-    Watched(Journal journal, List<Window> windows) {
+    /** Parts as they are given, with no regard to mappings. */
+    Watched(Journal journal, List<Part> given) {
         this.journal = journal;
-        windows.forEach(window -> parts.add(new Part(window, 0, 0, false, true, false)));
+        parts.addAll(given);
         parts.sort(Comparator.comparing(part -> part.window().address(), Long::compareUnsigned));
+    }
+
+    /** Before first use, adds a write to an object, at the range's own addresses, whether or not they show it then. */
+    void addAnyTime(TimedEvent timed, long address, long length) {
+        for (int i = 0; i < parts.size(); i++) {
+            if (parts.get(i).window().overlaps(address - parts.get(i).shift(), length)) {
+                int at = Ordered.countUpTo(changes, change -> change.timed().sequence(), timed.sequence());
+                changes.add(at, new Change(timed, i, address - parts.get(i).shift(), length));
+                return;
+            }
+        }
     }
 
     public Part part(Touch touch) {

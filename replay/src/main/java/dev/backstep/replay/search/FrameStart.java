@@ -58,20 +58,11 @@ public final class FrameStart implements Matcher, Evaluator.BlockListener {
         long at = stack.sigreturnAfter(position);
         while (at > position) {
             at = history.previousInstruction(stack.thread, at);
-            if (at >= position && flowAt(at) == Flow.RETURN) {
+            if (at >= position && history.flowAt(at) == Flow.RETURN) {
                 return false;
             }
         }
         return stack.sigreturnAfter(position) != NONE;
-    }
-
-    private Flow flowAt(long position) {
-        Trace trace =
-                replay.history().segment(replay.journal().segmentAt(position)).trace();
-        int run = trace.runAt(position);
-        return position - trace.position(run) == trace.block(run).count() - 1
-                ? trace.block(run).flow()
-                : Flow.NEXT;
     }
 
     @Override

@@ -73,15 +73,11 @@ final class ThreadStack {
     }
 
     boolean isDelivery(Event event) {
-        return event instanceof Event.Signal signal
-                && signal.thread() == thread
-                && signal.outcome() == Event.Outcome.HANDLED;
+        return Handlers.isDelivery(event, thread);
     }
 
     boolean isSigreturn(Event event) {
-        return event instanceof Event.SyscallEntered call
-                && call.thread() == thread
-                && architecture.syscalls().name(call.number()).endsWith("sigreturn");
+        return Handlers.isSigreturn(history, event, thread);
     }
 
     /** The signal that is delivered at a position. */
