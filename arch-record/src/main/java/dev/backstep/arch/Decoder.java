@@ -40,6 +40,8 @@ public interface Decoder {
         STEP,
         /** A single step may do less or more than this one instruction, so run to the next. */
         RUN_TO_NEXT,
+        /** It runs, and then raises the very signal that ends a single step. */
+        TRAP,
         /** It loads memory, and reserves it for a conditional store. */
         RESERVE,
         /** It stores if the reservation holds, which a single step may break, and leaves 0 in a register if so. */

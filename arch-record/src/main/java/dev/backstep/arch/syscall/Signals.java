@@ -63,6 +63,12 @@ public final class Signals {
             "SIGPWR Power fail/restart",
             "SIGSYS Bad system call");
 
+    /** GDB's own numbers for Linux's signals 0 to 31; 143 is its unknown signal. */
+    private static final int[] GDB_SIGNALS = {
+        0, 1, 2, 3, 4, 5, 6, 10, 8, 9, 30, 11, 31, 13, 14, 15, 143, 20, 19, 17, 18, 21, 22, 16, 24, 25, 26, 27, 28, 23,
+        32, 12
+    };
+
     private Signals() {}
 
     /** Such as {@code SIGSEGV}, or {@code SIG34} for a real-time signal. */
@@ -89,5 +95,22 @@ public final class Signals {
 
     private static boolean isStandard(int number) {
         return number >= 1 && number <= STANDARD.size();
+    }
+
+    /** A signal's number in GDB's remote protocol. */
+    public static int toGdb(int linux) {
+        if (linux < GDB_SIGNALS.length) {
+            return GDB_SIGNALS[linux];
+        }
+        return linux == 32 ? 77 : linux == LAST ? 78 : 45 + linux - 33;
+    }
+
+    /** The reverse of {@link #toGdb}; 0 for a signal that Linux lacks. */
+    public static int fromGdb(int gdb) {
+        int linux = LAST;
+        while (linux > 0 && toGdb(linux) != gdb) {
+            linux--;
+        }
+        return linux;
     }
 }

@@ -43,10 +43,8 @@ final class X86Decoder implements Decoder {
             default ->
                 instruction.isStringInstruction() && (instruction.getRepPrefix() || instruction.getRepnePrefix());
         };
+        Handling plain = instruction.getMnemonic() == Mnemonic.INT3 ? Handling.TRAP : Handling.STEP;
         return new Decoded(
-                recipe,
-                runs ? Handling.RUN_TO_NEXT : Handling.STEP,
-                recipe.flow() == Flow.SYSCALL ? -1 : target,
-                NO_WORDS);
+                recipe, runs ? Handling.RUN_TO_NEXT : plain, recipe.flow() == Flow.SYSCALL ? -1 : target, NO_WORDS);
     }
 }

@@ -262,7 +262,7 @@ final class MovePackets {
         Exit exit = inferior.exit().orElse(null);
         boolean killed = exit != null && exit.kind() == Exit.Kind.SIGNAL;
         if (exit != null && endReported && request.step == null) {
-            return (killed ? "X" + Wire.hexByte(Wire.gdbSignal(exit.value())) : "W" + Wire.hexByte(exit.value()))
+            return (killed ? "X" + Wire.hexByte(Signals.toGdb(exit.value())) : "W" + Wire.hexByte(exit.value()))
                     + (inferior.usesMultiprocessIds() ? ";process:" + Wire.hex(inferior.pid()) : "");
         }
         if (exit != null) {

@@ -1,6 +1,7 @@
 package dev.backstep.cli.gdb;
 
 import dev.backstep.arch.Register;
+import dev.backstep.arch.syscall.Signals;
 import dev.backstep.engine.target.Registers;
 import dev.backstep.engine.target.ThreadInfo;
 import java.util.HexFormat;
@@ -47,7 +48,7 @@ final class StatePackets {
         ThreadInfo thread = inferior.focus();
         Registers values = inferior.target().registers(thread.number());
         StringBuilder reply = new StringBuilder("T")
-                .append(Wire.hexByte(Wire.gdbSignal(linuxSignal)))
+                .append(Wire.hexByte(Signals.toGdb(linuxSignal)))
                 .append(reason);
         for (Register register : expedited) {
             if (register.isAvailable(values.missing())) {

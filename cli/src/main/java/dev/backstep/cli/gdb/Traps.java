@@ -106,7 +106,7 @@ final class Traps {
         long value = happening.value();
         if (happening.kind() == Happening.Kind.SIGNAL) {
             return Optional.of(new Report(Report.SIGNAL, hit.thread(), (int) value, ""))
-                    .filter(report -> !passedSignals.contains((long) Wire.gdbSignal(report.signal)));
+                    .filter(report -> !passedSignals.contains((long) Signals.toGdb(report.signal)));
         }
         if (caughtSyscalls == null || !(caughtSyscalls.isEmpty() || caughtSyscalls.contains(value))) {
             return Optional.empty();

@@ -3,7 +3,6 @@ package dev.backstep.cli.gdb;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.backstep.arch.syscall.Signals;
 import dev.backstep.cli.TerminalText;
 import java.util.HexFormat;
 
@@ -12,12 +11,6 @@ final class Wire {
     static final String OK = "OK";
     static final String ERROR = "E01";
     static final String UNSUPPORTED = "";
-
-    /** GDB's own numbers for Linux's signals 0 to 31; 143 is its unknown signal. */
-    private static final int[] GDB_SIGNALS = {
-        0, 1, 2, 3, 4, 5, 6, 10, 8, 9, 30, 11, 31, 13, 14, 15, 143, 20, 19, 17, 18, 21, 22, 16, 24, 25, 26, 27, 28, 23,
-        32, 12
-    };
 
     private Wire() {}
 
@@ -78,12 +71,5 @@ final class Wire {
                 .replace("&", "&amp;")
                 .replace("<", "&lt;")
                 .replace("\"", "&quot;");
-    }
-
-    static int gdbSignal(int linux) {
-        if (linux < GDB_SIGNALS.length) {
-            return GDB_SIGNALS[linux];
-        }
-        return linux == 32 ? 77 : linux == Signals.LAST ? 78 : 45 + linux - 33;
     }
 }

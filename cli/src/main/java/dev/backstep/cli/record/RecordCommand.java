@@ -9,10 +9,14 @@ import dev.backstep.linux.Launch;
 import dev.backstep.linux.ThreadStatus;
 import dev.backstep.recorder.Recorder;
 import dev.backstep.recorder.process.Schedule;
+import dev.backstep.recorder.remote.ForeignProgram;
+import dev.backstep.recorder.remote.RemoteRecorder;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -43,6 +47,19 @@ public final class RecordCommand implements Subcommand {
     private @Nullable Integer pid;
 
     @Option(
+            names = "--remote",
+            paramLabel = "ADDRESS",
+            description =
+                    "Record through a GDB remote stub such as gdbserver or QEMU, at HOST:PORT or a Unix socket's path. PROGRAM, if given, is a copy of its program.")
+    private @Nullable String remote;
+
+    @Option(
+            names = "--sysroot",
+            paramLabel = "DIR",
+            description = "With --remote, where copies of the program's libraries are. The default is QEMU_LD_PREFIX.")
+    private @Nullable String sysroot;
+
+    @Option(
             names = {"-q", "--quiet"},
             description = "Do not say where the journal is.")
     private boolean quiet;
@@ -52,11 +69,24 @@ public final class RecordCommand implements Subcommand {
 
     @Override
     public int run(Console console) {
+        if (remote != null) {
+            return runRemote(remote, console);
+        }
         if (command.isEmpty() == (pid == null)) {
             throw usage(pid == null ? "name a program, as in: backstep record -- ./program" : "--pid takes no program");
         }
         if (pid != null && (options.chaos || options.seed != null)) {
             throw usage("--chaos needs a program to start, not --pid");
+        }
+        if (pid == null) {
+            Launch.Program program = Launch.Program.of(Caller.exactArguments(command));
+            Optional<ForeignProgram> foreign = ForeignProgram.of(program);
+            if (foreign.isPresent()) {
+                refuseChaos();
+                try (RemoteRecorder recorder = RemoteRecorder.emulate(foreign.get())) {
+                    return StubRun.run(recorder, program, options, quiet, console);
+                }
+            }
         }
         Map<String, String> settings = new HashMap<>();
         Schedule schedule = options.schedule(settings);
@@ -86,6 +116,26 @@ public final class RecordCommand implements Subcommand {
     @Override
     public boolean stopsAtFirstOperand() {
         return true;
+    }
+
+    private int runRemote(String address, Console console) {
+        if (pid != null) {
+            throw usage("--remote takes no --pid");
+        }
+        refuseChaos();
+        String libraries = sysroot != null ? sysroot : console.environment().getOrDefault("QEMU_LD_PREFIX", "");
+        List<byte[]> program = command.stream()
+                .map(word -> word.getBytes(StandardCharsets.UTF_8))
+                .toList();
+        try (RemoteRecorder recorder = RemoteRecorder.connect(address, program, libraries)) {
+            return StubRun.run(recorder, null, options, quiet, console);
+        }
+    }
+
+    private void refuseChaos() {
+        if (options.chaos || options.seed != null) {
+            throw usage("--chaos needs an x86-64 program on this machine");
+        }
     }
 
     private RecordedRun attach(int id, Recorder recorder, Console console) {

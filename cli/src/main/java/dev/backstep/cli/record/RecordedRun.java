@@ -159,7 +159,7 @@ public record RecordedRun(
                 options.mode, "x86_64", Recorder.features(), command, environment, folder, Instant.now(), settings);
     }
 
-    private static byte[] folderOf(String process) {
+    static byte[] folderOf(String process) {
         try {
             return Files.readSymbolicLink(Path.of("/proc", process, "cwd"))
                     .toString()

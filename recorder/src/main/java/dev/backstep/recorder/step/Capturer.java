@@ -109,6 +109,19 @@ public final class Capturer {
         }
     }
 
+    /** The value of every step, given the log. */
+    public long[] values(Recipe recipe, long pc, long[] before, byte[] log) {
+        List<Step> steps = recipe.steps();
+        long[] values = new long[steps.size()];
+        int at = 0;
+        for (int i = 0; i < steps.size(); i++) {
+            Step step = steps.get(i);
+            values[i] = value(step, values, pc, before, log, at);
+            at += step.op().isLogged() ? step.size() : 0;
+        }
+        return values;
+    }
+
     /** Bytes that are masked out may lie on a page that is not there, so they are left alone. */
     private static void copy(Step step, long[] values, Memory memory, byte[] log, int at) {
         long mask = mask(step, values);

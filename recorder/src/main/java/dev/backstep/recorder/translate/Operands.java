@@ -12,6 +12,7 @@ import com.github.icedland.iced.x86.info.OpAccess;
 import com.github.icedland.iced.x86.info.UsedRegister;
 import dev.backstep.recorder.step.Form;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A copy of one instruction whose operands are being rewritten. Where it names a register that the recorder holds, a
@@ -38,6 +39,7 @@ final class Operands {
     private final int[] standIns = new int[16];
     private int displaced = RESERVED;
     private int operandAddress = Memory.NONE;
+    private @Nullable Memory usable;
     private boolean rewritten;
 
     Operands(Draft draft, Form form, InstructionInfo info) {
@@ -107,6 +109,14 @@ final class Operands {
 
     /** Makes the memory operand usable where the code will run, and returns it. */
     Memory address() {
+        // A stand-in may itself be a reserved register, and must not be renamed in its turn.
+        if (usable == null) {
+            usable = rewriteAddress();
+        }
+        return usable;
+    }
+
+    private Memory rewriteAddress() {
         if (instruction.getMemoryBase() == Register.EIP) {
             throw new Draft.Unsuited();
         }
@@ -135,6 +145,7 @@ final class Operands {
 
     /** Frees the registers that {@link #address} borrowed. They keep their values until they are borrowed again. */
     void dropAddress() {
+        usable = null;
         if (operandAddress != Memory.NONE) {
             draft.giveBack(operandAddress);
             operandAddress = Memory.NONE;
