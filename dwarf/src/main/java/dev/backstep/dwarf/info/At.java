@@ -55,7 +55,7 @@ final class At {
     static final int CALL_VALUE = 0x7e;
     static final int CALL_ORIGIN = 0x7f;
     static final int CALL_PARAMETER = 0x80;
-    static final int CALL_PC = 0x81;
+
     static final int CALL_TAIL_CALL = 0x82;
     static final int CALL_TARGET = 0x83;
     static final int CALL_DATA_VALUE = 0x86;

@@ -17,9 +17,7 @@ final class DwarfCallSite implements CallSite {
     DwarfCallSite(Die die) {
         this.die = die;
         Attribute after = die.either(At.CALL_RETURN_PC, At.LOW_PC);
-        Attribute jump = die.own(At.CALL_PC);
-        // For a tail call clang gives the jump itself; any address just past its first byte names the same line.
-        this.returnAddress = after != null ? after.address() : jump != null ? jump.address() + 1 : 0;
+        this.returnAddress = after == null ? 0 : after.address();
     }
 
     @Override

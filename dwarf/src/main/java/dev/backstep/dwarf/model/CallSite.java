@@ -14,7 +14,7 @@ public interface CallSite {
         record Dropped(long entry) implements Slot {}
     }
 
-    /** The file's own address of the instruction after the call or jump. */
+    /** The file's own address of the instruction after the call or jump; 0 if it is not stated. */
     long returnAddress();
 
     boolean isTailCall();

@@ -32,28 +32,50 @@ final class Activation {
     /** The registers that no longer hold this frame's values. */
     private final Map<Register, Location> moved;
 
+    /** This or the nearest inner activation that has all its registers: the innermost, or one that a signal stopped. */
+    private final Activation interrupted;
+
     private final Unwinder unwinder;
+    private @Nullable BareFrame bare;
     private @Nullable Activation caller;
     private @Nullable String problem;
     private @Nullable OptionalLong frameAddress;
     private @Nullable List<Activation> tailCallers;
     private boolean unwound;
 
-    Activation(
+    /** The activation in which the thread now stands. */
+    Activation(Unwinder unwinder, long pc) {
+        this(unwinder, pc, null, 0, Map.of(), null);
+    }
+
+    private Activation(
             Unwinder unwinder,
             long pc,
-            boolean isReturnAddress,
+            @Nullable Activation interrupted,
             int depth,
             Map<Register, Location> moved,
             @Nullable Activation replacedBy) {
         this.unwinder = unwinder;
+        this.interrupted = interrupted == null ? this : interrupted;
         this.thread = unwinder.thread();
         this.pc = pc;
-        this.lookupPc = isReturnAddress ? pc - 1 : pc;
+        this.lookupPc = interrupted == null ? pc : pc - 1;
         this.code = thread.modules().at(lookupPc);
         this.depth = depth;
         this.moved = moved;
         this.replacedBy = replacedBy;
+    }
+
+    /** Makes this activation's caller. */
+    Activation returningTo(long address, Map<Register, Location> restored) {
+        return new Activation(unwinder, address, isSignalFrame() ? null : interrupted, depth + 1, restored, null);
+    }
+
+    BareFrame bare() {
+        if (bare == null) {
+            bare = BareFrame.of(this);
+        }
+        return bare;
     }
 
     Map<Register, Location> moved() {
@@ -117,7 +139,8 @@ final class Activation {
             tailCallers = origin == null || isSignalFrame()
                     ? List.of()
                     : TailCalls.between(origin, this).stream()
-                            .map(after -> new Activation(unwinder, after, true, origin.depth, origin.moved, this))
+                            .map(after ->
+                                    new Activation(unwinder, after, interrupted, origin.depth, origin.moved, this))
                             .toList();
         }
         return tailCallers;
@@ -143,7 +166,7 @@ final class Activation {
             return null;
         }
         if (whole.equals(thread.architecture().registers().pc())) {
-            return unwinder.known(pc, whole);
+            return thread.known(pc, whole);
         }
         Location location = moved.get(whole);
         return location != null ? location : unwinder.unsaved(whole);
@@ -152,7 +175,7 @@ final class Activation {
     /** A register or a part of one. */
     Contents register(Register register) {
         RegisterSet all = thread.architecture().registers();
-        Register whole = depth == 0 ? register : all.owner(register.word()).orElse(register);
+        Register whole = depth == 0 ? register : thread.whole(register);
         Location location = saved(whole);
         if (location == null) {
             return thread.live(register);
@@ -169,12 +192,19 @@ final class Activation {
         return Contents.known(register.read(words));
     }
 
+    /**
+     * A register that this function's debug information names. Across a call, gcc names one that calls may change only
+     * if it knows that this call leaves it alone; clang names one regardless.
+     */
     Contents register(int dwarfNumber) {
-        return register(thread.architecture()
-                .registers()
-                .byDwarfNumber(dwarfNumber)
-                .orElseThrow(
-                        () -> new DwarfException("the debug information names an unknown register, " + dwarfNumber)));
+        Register register = thread.register(dwarfNumber);
+        boolean untouched = replacedBy == null
+                && Location.OPTIMIZED_OUT.equals(saved(thread.whole(register)))
+                && !moved.containsKey(thread.whole(register))
+                && code.function()
+                        .filter(found -> found.function().isValidFromEntry())
+                        .isPresent();
+        return (untouched ? interrupted : this).register(register);
     }
 
     long value(Register register) {

@@ -7,7 +7,6 @@ import dev.backstep.engine.target.Machine;
 import dev.backstep.engine.target.ThreadInfo;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 
 /**
@@ -51,7 +50,7 @@ public final class Stack {
         RegisterSet registers = thread.architecture().registers();
         long[] traced = thread.has(registers.sp()) ? null : thread.target().callStack(thread.thread());
         Unwinder unwinder = traced == null ? new StackUnwinder(thread) : new TraceUnwinder(thread, traced);
-        return new Activation(unwinder, registers.pc().value(thread.registers().words()), false, 0, Map.of(), null);
+        return new Activation(unwinder, registers.pc().value(thread.registers().words()));
     }
 
     /** This stack without its innermost inlined calls, as if they had not yet been entered. */
@@ -64,7 +63,7 @@ public final class Stack {
     public int inlinedCallsStartingHere() {
         int count = 0;
         for (LoadedFunction call : innermost.code.functions()) {
-            if (!call.function().isInlined() || (call.entry() != innermost.pc && call.contains(innermost.pc - 1))) {
+            if (!call.function().isInlined() || call.contains(innermost.pc - 1)) {
                 break;
             }
             count++;

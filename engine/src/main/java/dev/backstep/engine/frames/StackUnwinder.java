@@ -1,7 +1,6 @@
 package dev.backstep.engine.frames;
 
 import dev.backstep.arch.CallingConvention;
-import dev.backstep.arch.FrameRule;
 import dev.backstep.arch.Register;
 import dev.backstep.arch.RegisterSet;
 import dev.backstep.dwarf.DwarfException;
@@ -10,20 +9,13 @@ import dev.backstep.dwarf.cfi.UnwindRow;
 import dev.backstep.dwarf.cfi.UnwindRow.Rule;
 import dev.backstep.dwarf.model.Location;
 import dev.backstep.dwarf.model.Missing;
-import dev.backstep.engine.symbols.LoadedSymbol;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Finds callers on the stack: by the unwind tables where there are any, else by analysing the function's code, else by
- * the frame pointer.
- */
+/** Finds callers on the stack: by the unwind tables where there are any, and otherwise as {@link BareFrame} does. */
 record StackUnwinder(ThreadState thread) implements Unwinder {
-    private static final int MAX_ANALYSED_BYTES = 1 << 18;
     /** Pointer authentication keeps its code above the bits of a user address. */
     private static final long ADDRESS_BITS = (1L << 48) - 1;
 
@@ -40,10 +32,9 @@ record StackUnwinder(ThreadState thread) implements Unwinder {
         UnwindRow row = frame.code.unwindRow().orElse(null);
         long address;
         if (row == null) {
-            FrameRule rule = withoutTables(frame).orElseThrow(Missing::optimizedOut);
-            address = frame.value(rule.base()) + rule.offset();
+            address = frame.bare().frameAddress();
         } else if (row.cfa() instanceof Rule.RegisterPlus plain) {
-            address = frame.value(register(plain.register())) + plain.offset();
+            address = frame.value(thread.register(plain.register())) + plain.offset();
         } else if (row.cfa() instanceof Rule.Computed computed) {
             address = computed.value().value(new ActivationState(frame));
         } else {
@@ -52,40 +43,9 @@ record StackUnwinder(ThreadState thread) implements Unwinder {
         return OptionalLong.of(Words.truncate(address, thread.wordSize()));
     }
 
-    private Register register(int dwarfNumber) {
-        return registers()
-                .byDwarfNumber(dwarfNumber)
-                .orElseThrow(() -> new DwarfException("the unwind table names an unknown register, " + dwarfNumber));
-    }
-
     @Override
     public long stackAddress(Activation frame) {
         return frame.frameAddress().orElse(-1);
-    }
-
-    private Optional<FrameRule> withoutTables(Activation frame) {
-        LoadedSymbol function =
-                frame.code.symbol().filter(LoadedSymbol::isFunction).orElse(null);
-        boolean interrupted = frame.pc == frame.lookupPc;
-        if (interrupted
-                && (!isCode(frame.pc)
-                        || (function != null && function.linkageName().endsWith("@plt")))) {
-            // A call through a bad pointer has got no further than its first instruction, and a stub has no frame.
-            return Optional.of(convention().frameAtEntry());
-        }
-        Optional<FrameRule> analysed = Optional.empty();
-        if (function != null && frame.pc - function.address() < MAX_ANALYSED_BYTES) {
-            long size = function.size() == 0 ? MAX_ANALYSED_BYTES : Math.min(function.size(), MAX_ANALYSED_BYTES);
-            analysed = convention().analyseFrame(function.module().code(function.address(), size), (int)
-                    (frame.pc - function.address()));
-        }
-        return analysed.or(convention()::frameByFramePointer);
-    }
-
-    private boolean isCode(long address) {
-        return thread.target().mappings(thread.process()).stream()
-                .anyMatch(mapping -> mapping.isExecutable()
-                        && Long.compareUnsigned(address - mapping.start(), mapping.end() - mapping.start()) < 0);
     }
 
     @Override
@@ -98,27 +58,14 @@ record StackUnwinder(ThreadState thread) implements Unwinder {
             return null;
         }
         long cfa = frame.frameAddress().getAsLong();
-        Map<Register, Location> restored = new HashMap<>();
-        Register link;
-        if (row == null) {
-            withoutTables(frame)
-                    .orElseThrow()
-                    .saved()
-                    .forEach((register, offset) -> restored.put(whole(register), new Location.InMemory(cfa + offset)));
-            link = whole(convention().returnAddress());
-        } else {
-            row.rules()
-                    .forEach((number, rule) -> registers()
-                            .byDwarfNumber(number)
-                            .ifPresent(register -> restored.put(whole(register), apply(rule, register, frame, cfa))));
-            link = whole(registers()
-                    .byDwarfNumber(row.returnAddressColumn())
-                    .orElse(registers().pc()));
-            Rule unnamed = row.rules().get(row.returnAddressColumn());
-            if (unnamed != null) {
-                restored.putIfAbsent(link, apply(unnamed, link, frame, cfa));
-            }
-        }
+        Register link = thread.whole(
+                row == null
+                        ? convention().returnAddress()
+                        : registers()
+                                .byDwarfNumber(row.returnAddressColumn())
+                                .orElse(registers().pc()));
+        Map<Register, Location> restored =
+                new HashMap<>(row == null ? frame.bare().restored() : restore(row, link, frame, cfa));
         Location returnTo = restored.get(link);
         if (returnTo == null && link.equals(registers().pc())) {
             throw new DwarfException("frame did not save the PC");
@@ -129,49 +76,73 @@ record StackUnwinder(ThreadState thread) implements Unwinder {
                         new LocationReader(frame).read(returnTo, 0, link.size()).require());
         restored.putIfAbsent(
                 registers().sp(),
-                known(cfa - convention().frameAddressBias(), registers().sp()));
-        convention().calleeSaved().stream()
-                .map(this::whole)
-                .forEach(kept -> restored.computeIfAbsent(kept, frame.moved()::get));
-        pc = row != null && row.isReturnAddressSigned() ? pc & ADDRESS_BITS : pc;
-        return checked(frame, new Activation(this, pc, !frame.isSignalFrame(), frame.depth + 1, restored, null));
+                thread.known(cfa - convention().frameAddressBias(), registers().sp()));
+        convention().calleeSaved().forEach(kept -> restored.computeIfAbsent(thread.whole(kept), frame.moved()::get));
+        return checked(
+                frame,
+                frame.returningTo(row != null && row.isReturnAddressSigned() ? pc & ADDRESS_BITS : pc, restored));
+    }
+
+    private Map<Register, Location> restore(UnwindRow row, Register link, Activation frame, long cfa) {
+        Map<Register, Location> restored = new HashMap<>();
+        row.rules().forEach((number, rule) -> {
+            Register register = number == row.returnAddressColumn()
+                    ? link
+                    : registers().byDwarfNumber(number).map(thread::whole).orElse(null);
+            if (register != null) {
+                Location location = apply(rule, register, frame, cfa);
+                if (!isStale(row, rule, location, frame, cfa)) {
+                    restored.put(register, location);
+                }
+            }
+        });
+        return restored;
+    }
+
+    /**
+     * In a function that realigns its stack, gcc places saved registers by the frame pointer, and leaves those rules in
+     * force after the epilogue has restored that pointer. They then lead outside the frame.
+     */
+    private boolean isStale(UnwindRow row, Rule rule, Location location, Activation frame, long cfa) {
+        if (rule instanceof Rule.SavedAtComputed
+                && row.cfa() instanceof Rule.RegisterPlus
+                && !row.isSignalFrame()
+                && location instanceof Location.InMemory slot) {
+            long sp = frame.value(registers().sp());
+            return Long.compareUnsigned(slot.address() - sp, cfa - sp) >= 0;
+        }
+        return false;
     }
 
     /** Refuses a caller that does not lie further out. Across a signal it may be anywhere, on another stack. */
     private Activation checked(Activation frame, Activation caller) {
-        if (caller.frameAddress().isPresent()) {
+        if (frame.depth > 0
+                && !frame.isSignalFrame()
+                && !caller.isSignalFrame()
+                && caller.frameAddress().isPresent()) {
             int order = Long.compareUnsigned(stackAddress(caller), stackAddress(frame));
-            if (order == 0
-                    && (caller.pc == frame.pc || frame.depth > 0)
-                    && !frame.isSignalFrame()
-                    && frame.pc != frame.lookupPc) {
-                throw new DwarfException("previous frame identical to this frame (corrupt stack?)");
-            }
-            if (order < 0 && !frame.isSignalFrame() && !caller.isSignalFrame() && frame.depth > 0) {
-                throw new DwarfException("previous frame inner to this frame (corrupt stack?)");
+            if (order < 0 || (order == 0 && frame.pc != frame.lookupPc)) {
+                throw new DwarfException(
+                        "previous frame " + (order < 0 ? "inner" : "identical") + " to this frame (corrupt stack?)");
             }
         }
         return caller;
     }
 
-    private Register whole(Register register) {
-        return registers().owner(register.word()).orElse(register);
-    }
-
     private Location apply(Rule rule, Register register, Activation frame, long cfa) {
         try {
             if (rule instanceof Rule.SavedAt saved) {
-                return inMemory(cfa + saved.offset(), register);
+                return thread.savedAt(cfa + saved.offset(), register);
             } else if (rule instanceof Rule.SavedAtComputed saved) {
-                return inMemory(saved.address().value(new ActivationState(frame), cfa), register);
+                return thread.savedAt(saved.address().value(new ActivationState(frame), cfa), register);
             } else if (rule instanceof Rule.CfaPlus plus) {
-                return known(cfa + plus.offset(), whole(register));
+                return thread.known(cfa + plus.offset(), register);
             } else if (rule instanceof Rule.RegisterPlus plus) {
-                return known(frame.value(register(plus.register())) + plus.offset(), whole(register));
+                return thread.known(frame.value(thread.register(plus.register())) + plus.offset(), register);
             } else if (rule instanceof Rule.Computed computed) {
-                return known(computed.value().value(new ActivationState(frame), cfa), whole(register));
+                return thread.known(computed.value().value(new ActivationState(frame), cfa), register);
             } else if (rule instanceof Rule.SameValue) {
-                return new Location.Known(frame.register(whole(register)).require());
+                return new Location.Known(frame.register(register).require());
             }
             return Location.OPTIMIZED_OUT;
         } catch (Missing missing) {
@@ -179,17 +150,13 @@ record StackUnwinder(ThreadState thread) implements Unwinder {
         }
     }
 
-    /** Of a vector register, callees save no more than the low word. */
-    private Location inMemory(long address, Register register) {
-        Location slot = new Location.InMemory(address);
-        int size = whole(register).size();
-        return size <= Long.BYTES ? slot : new Location.Pieces(List.of(new Location.Piece(slot, Long.SIZE, 0)));
-    }
-
     @Override
     public @Nullable Location unsaved(Register whole) {
-        boolean kept = whole.equals(convention().threadStorage().pointer())
-                || convention().calleeSaved().stream().map(this::whole).anyMatch(whole::equals);
-        return kept ? null : Location.OPTIMIZED_OUT;
+        for (Register kept : convention().calleeSaved()) {
+            if (kept.word() == whole.word()) {
+                return null;
+            }
+        }
+        return whole.equals(convention().threadStorage().pointer()) ? null : Location.OPTIMIZED_OUT;
     }
 }

@@ -92,6 +92,9 @@ final class TailCalls {
         }
         LoadedFunction function = modules.functionAt(entry).orElseThrow(Missing::optimizedOut);
         for (CallSite site : tailCalls(function)) {
+            if (site.returnAddress() == 0) {
+                throw Missing.optimizedOut();
+            }
             long after = site.returnAddress() + function.module().bias();
             if (!path.contains(after)) {
                 path.add(after);

@@ -2,10 +2,14 @@ package dev.backstep.engine.frames;
 
 import dev.backstep.arch.Architecture;
 import dev.backstep.arch.Register;
+import dev.backstep.dwarf.DwarfException;
 import dev.backstep.dwarf.Words;
+import dev.backstep.dwarf.model.Location;
 import dev.backstep.engine.symbols.ModuleMap;
 import dev.backstep.engine.target.Machine;
+import dev.backstep.engine.target.Mapping;
 import dev.backstep.engine.target.Registers;
+import java.util.List;
 
 /** One thread at one position: what all its frames share. */
 record ThreadState(Machine target, int thread, int process, ModuleMap modules, Registers registers) {
@@ -21,6 +25,47 @@ record ThreadState(Machine target, int thread, int process, ModuleMap modules, R
         return has(register)
                 ? Contents.known(register.read(registers.words()))
                 : Contents.missing(register.size(), true);
+    }
+
+    Register register(int dwarfNumber) {
+        return architecture()
+                .registers()
+                .byDwarfNumber(dwarfNumber)
+                .orElseThrow(
+                        () -> new DwarfException("the debug information names an unknown register, " + dwarfNumber));
+    }
+
+    /** The register of which this one is a part, or itself. */
+    Register whole(Register register) {
+        return architecture().registers().owner(register.word()).orElse(register);
+    }
+
+    Location known(long value, Register register) {
+        return new Location.Known(
+                Words.toBytes(value, register.size(), architecture().byteOrder()));
+    }
+
+    /** A register that a callee saved. Of a vector register, callees save no more than the low word. */
+    Location savedAt(long address, Register register) {
+        Location slot = new Location.InMemory(address);
+        return whole(register).size() <= Long.BYTES
+                ? slot
+                : new Location.Pieces(List.of(new Location.Piece(slot, Long.SIZE, 0)));
+    }
+
+    boolean isCode(long address) {
+        return codeBytesFrom(address) > 0;
+    }
+
+    /** How much executable memory follows an address in its mapping. */
+    long codeBytesFrom(long address) {
+        for (Mapping mapping : target.mappings(process)) {
+            if (mapping.isExecutable()
+                    && Long.compareUnsigned(address - mapping.start(), mapping.end() - mapping.start()) < 0) {
+                return mapping.end() - address;
+            }
+        }
+        return 0;
     }
 
     Contents memory(long address, int size) {

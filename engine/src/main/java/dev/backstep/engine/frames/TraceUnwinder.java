@@ -21,8 +21,7 @@ record TraceUnwinder(ThreadState thread, long[] returnAddresses) implements Unwi
     @Override
     public @Nullable Activation caller(Activation frame) {
         return frame.depth < returnAddresses.length && returnAddresses[frame.depth] != 0
-                ? new Activation(
-                        this, returnAddresses[frame.depth], !frame.isSignalFrame(), frame.depth + 1, Map.of(), null)
+                ? frame.returningTo(returnAddresses[frame.depth], Map.of())
                 : null;
     }
 

@@ -1,7 +1,6 @@
 package dev.backstep.engine.frames;
 
 import dev.backstep.arch.Register;
-import dev.backstep.dwarf.Words;
 import dev.backstep.dwarf.model.Location;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
@@ -22,9 +21,4 @@ interface Unwinder {
     /** Where an outer frame's register is if no callee saved it; null if the thread's register still holds it. */
     @Nullable
     Location unsaved(Register whole);
-
-    default Location known(long value, Register register) {
-        return new Location.Known(
-                Words.toBytes(value, register.size(), thread().architecture().byteOrder()));
-    }
 }

@@ -1,0 +1,72 @@
+package dev.backstep.tests.frames;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.backstep.dwarf.FileSource;
+import dev.backstep.tests.support.Fixture;
+import dev.backstep.tests.support.Recording;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** Stacks that run through the C library, through signals, and off the rails. */
+class BacktraceTest {
+    private final Fixture trouble = Fixture.compile("frames/trouble.c");
+
+    private Recording record(String scenario) {
+        return trouble.record(List.of(), List.of(scenario));
+    }
+
+    @Test
+    void runsFromAbortThroughQsortToMainWithTheLibrarysDebugInformation() {
+        try (Replayed run = new Replayed(record("qsort"), FileSource.DISK)) {
+            assertThat(run.functions())
+                    .containsSubsequence(
+                            "__pthread_kill_internal", "raise", "abort", "compare", "msort_with_tmp", "sort", "main")
+                    .doesNotContain("??")
+                    .endsWith("main");
+            assertThat(run.stack().frames(100)).allMatch(frame -> frame.line().isPresent());
+        }
+    }
+
+    @Test
+    void andWithoutIt() {
+        try (Replayed run = new Replayed(record("qsort"), FileSource.NONE)) {
+            assertThat(run.functions())
+                    .containsSubsequence("raise", "abort", "compare", "qsort_r", "sort", "main")
+                    .endsWith("main");
+        }
+    }
+
+    @Test
+    void crossesASignalFrameOntoAnotherStack() {
+        Recording recording = record("signal");
+        try (Replayed run = new Replayed(recording, FileSource.NONE)) {
+            assertThat(run.functions())
+                    .endsWith("abort", "handler", "<signal>", "fault", "fault_on_another_stack", "main");
+        }
+        assertThat(recording.replay("frame function fault", "whatis squares", "print squares[1][1]"))
+                .contains(trouble.at("@fault"), "type = int [3][2]", "$1 = 49");
+    }
+
+    @Test
+    void findsTheCallerOfANullPointer() {
+        try (Replayed run = new Replayed(record("null"), FileSource.NONE)) {
+            assertThat(run.functions()).containsExactly("??", "call", "main");
+        }
+    }
+
+    @Test
+    void stopsWithAReasonWhereTheStackLoops() {
+        assertThat(record("tangle").replay("backtrace"))
+                .contains(" in tangle ()")
+                .endsWith("Backtrace stopped: previous frame identical to this frame (corrupt stack?)\n");
+    }
+
+    @Test
+    void unwindsDeepRecursion() {
+        try (Replayed run = new Replayed(record("deep"), FileSource.NONE)) {
+            assertThat(run.functions().stream().filter("descend"::equals).count())
+                    .isEqualTo(20_001);
+        }
+    }
+}
