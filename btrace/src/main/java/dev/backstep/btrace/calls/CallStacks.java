@@ -5,7 +5,6 @@ import dev.backstep.btrace.flow.History;
 import dev.backstep.btrace.flow.LoadedSegment;
 import dev.backstep.btrace.flow.Ordered;
 import dev.backstep.btrace.flow.ReadAhead;
-import dev.backstep.engine.target.Direction;
 import dev.backstep.journal.Event;
 import dev.backstep.journal.TimedEvent;
 import java.util.ArrayList;
@@ -30,7 +29,7 @@ public final class CallStacks {
 
     private final History history;
     private final CallRules rules;
-    private final CallTracker pass;
+    private final CallTracker tracker;
     private final Map<Integer, Activation> firstStacks = new HashMap<>();
     private final Map<Integer, List<After>> kept = new HashMap<>();
     /** Where such activations turned out to return to. */
@@ -43,7 +42,7 @@ public final class CallStacks {
         this.history = history;
         rules = new CallRules(history.code(), history.timeline());
         firstStacks.putAll(StackNotes.decode(history.journal().notesAtStart()));
-        pass = new CallTracker(rules, thread -> before(thread, passed), new CallTracker.Listener() {
+        tracker = new CallTracker(rules, thread -> before(thread, passed), new CallTracker.Listener() {
             @Override
             public void born(int thread, Activation stack) {
                 firstStacks.put(thread, stack);
@@ -107,14 +106,27 @@ public final class CallStacks {
 
     public synchronized StackChanges changes(int segment, int thread) {
         Map<Integer, StackChanges> byThread = cache.get(segment);
+        return byThread != null ? own(byThread, segment, thread) : changes(history.segment(segment), thread);
+    }
+
+    public synchronized StackChanges changes(LoadedSegment segment, int thread) {
+        int index = segment.index();
+        Map<Integer, StackChanges> byThread = cache.get(index);
         if (byThread == null) {
-            passUpTo(segment + 1);
+            passUpTo(index);
+            if (passed == index) {
+                pass(segment);
+            }
             byThread = walk(segment);
             if (cache.size() == CACHED_SEGMENTS) {
                 cache.remove(cache.keySet().iterator().next());
             }
-            cache.put(segment, byThread);
+            cache.put(index, byThread);
         }
+        return own(byThread, index, thread);
+    }
+
+    private StackChanges own(Map<Integer, StackChanges> byThread, int segment, int thread) {
         return byThread.computeIfAbsent(thread, unused -> startingFrom(before(thread, segment)));
     }
 
@@ -122,7 +134,8 @@ public final class CallStacks {
         return new StackChanges(stack != null ? stack : Activation.bottom(Kind.OUTERMOST_KNOWN, 0, -1));
     }
 
-    private Map<Integer, StackChanges> walk(int segment) {
+    private Map<Integer, StackChanges> walk(LoadedSegment loaded) {
+        int segment = loaded.index();
         Map<Integer, StackChanges> byThread = new HashMap<>();
         CallTracker.Listener noting = new CallTracker.Listener() {
             private @Nullable StackChanges current;
@@ -137,7 +150,7 @@ public final class CallStacks {
                 current.add(position, after);
             }
         };
-        new CallTracker(rules, thread -> before(thread, segment), noting).segment(history.segment(segment));
+        new CallTracker(rules, thread -> before(thread, segment), noting).segment(loaded);
         return byThread;
     }
 
@@ -148,24 +161,27 @@ public final class CallStacks {
         return count > 0 ? own.get(count - 1).stack() : firstStacks.get(thread);
     }
 
-    @SuppressWarnings("ReferenceEquality") // Equal activations may differ in their jump sites.
     private void passUpTo(int segments) {
-        try (ReadAhead<LoadedSegment> traces = history.traces(Direction.FORWARD)) {
-            for (; passed < segments; passed++) {
-                LoadedSegment segment = traces.get(passed);
-                pass.segment(segment);
-                pass.stacks.forEach((thread, stack) -> {
-                    if (stack != before(thread, passed)) {
-                        kept.computeIfAbsent(thread, unused -> new ArrayList<>())
-                                .add(new After(passed, stack));
-                    }
-                });
-                for (TimedEvent timed : segment.segment().events()) {
-                    if (timed.event() instanceof Event.ThreadEnded ended) {
-                        pass.forget(ended.thread());
-                    }
-                }
+        try (ReadAhead<LoadedSegment> ahead = history.transfers()) {
+            while (passed < segments) {
+                pass(ahead.get(passed));
             }
         }
+    }
+
+    @SuppressWarnings("ReferenceEquality") // Equal activations may differ in their jump sites.
+    private void pass(LoadedSegment segment) {
+        tracker.segment(segment);
+        tracker.stacks.forEach((thread, stack) -> {
+            if (stack != before(thread, passed)) {
+                kept.computeIfAbsent(thread, unused -> new ArrayList<>()).add(new After(passed, stack));
+            }
+        });
+        for (TimedEvent timed : segment.segment().events()) {
+            if (timed.event() instanceof Event.ThreadEnded ended) {
+                tracker.forget(ended.thread());
+            }
+        }
+        passed++;
     }
 }

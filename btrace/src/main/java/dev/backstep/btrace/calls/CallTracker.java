@@ -3,7 +3,7 @@ package dev.backstep.btrace.calls;
 import dev.backstep.btrace.calls.Activation.Kind;
 import dev.backstep.btrace.flow.CodeBlock;
 import dev.backstep.btrace.flow.LoadedSegment;
-import dev.backstep.btrace.flow.Trace;
+import dev.backstep.btrace.flow.Transfers;
 import dev.backstep.btrace.timeline.ProcessLife;
 import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Event;
@@ -57,7 +57,7 @@ final class CallTracker {
             for (; next < events.size() && events.get(next).position() <= upTo; next++) {
                 event(events.get(next).position(), events.get(next).event());
             }
-            chunk(chunk, segment.trace(), index);
+            chunk(chunk, segment.transfers(), index);
         }
         for (TimedEvent rest : events.subList(next, events.size())) {
             event(rest.position(), rest.event());
@@ -80,26 +80,21 @@ final class CallTracker {
         stackPointers.remove(thread);
     }
 
-    void chunk(Chunk chunk, Trace trace, int index) {
+    void chunk(Chunk chunk, Transfers transfers, int index) {
         int thread = chunk.thread();
         Activation stack = known(thread);
         if (stack == null) {
             stack = firstStack(chunk);
             listener.born(thread, stack);
         }
-        int end = trace.firstRun(index + 1);
-        int run = trace.firstRun(index);
-        for (CodeBlock block = run < end ? trace.block(run) : null; block != null; run++) {
-            CodeBlock next = run + 1 < end ? trace.block(run + 1) : null;
-            if (next != null || trace.length(run) == block.count()) {
-                long target = next != null ? next.address() : chunk.last()[pcWord];
-                Activation after = rules.after(stack, thread, trace.position(run + 1), block, target, next);
-                if (after != stack) {
-                    listener.changed(thread, trace.position(run + 1), stack, after, target);
-                    stack = after;
-                }
+        for (int i = transfers.first(index); i < transfers.first(index + 1); i++) {
+            CodeBlock next = transfers.next(i);
+            long target = next != null ? next.address() : chunk.last()[pcWord];
+            Activation after = rules.after(stack, thread, transfers.position(i), transfers.block(i), target, next);
+            if (after != stack) {
+                listener.changed(thread, transfers.position(i), stack, after, target);
+                stack = after;
             }
-            block = next;
         }
         stacks.put(thread, stack);
         stackPointers.put(thread, chunk.last()[spWord]);

@@ -2,6 +2,7 @@ package dev.backstep.btrace.calls;
 
 import dev.backstep.btrace.calls.Activation.Kind;
 import dev.backstep.btrace.flow.History;
+import dev.backstep.btrace.flow.LoadedSegment;
 import dev.backstep.btrace.search.Matcher;
 import dev.backstep.engine.target.Direction;
 import dev.backstep.engine.target.Hit;
@@ -38,12 +39,13 @@ public final class FrameLeaver implements Matcher {
         depth = (long) frame.depth() - Math.max(0, level);
     }
 
-    /** Only so that the segment's control flow is ready by the time that it is wanted. */
     @Override
     public boolean mayMatch(int segment) {
-        return !forward
-                || history.segment(segment).trace().runs() > 0
-                || history.journal().summary(segment).eventCount() > 0;
+        if (!forward || history.journal().summary(segment).eventCount() > 0) {
+            return true;
+        }
+        LoadedSegment loaded = history.segment(segment);
+        return loaded.transfers().first(loaded.chunks().size()) > 0;
     }
 
     @Override

@@ -2,7 +2,7 @@ package dev.backstep.btrace.calls;
 
 import dev.backstep.btrace.calls.Activation.Kind;
 import dev.backstep.btrace.flow.Code;
-import dev.backstep.btrace.flow.Trace;
+import dev.backstep.btrace.flow.Transfers;
 import dev.backstep.btrace.timeline.Timeline;
 import dev.backstep.dwarf.elf.ElfFile;
 import dev.backstep.journal.Block;
@@ -62,7 +62,7 @@ public final class StackNotes implements CycleNotes {
     @Override
     public void chunk(Chunk chunk) {
         Objects.requireNonNull(tracker)
-                .chunk(chunk, new Trace(Objects.requireNonNull(code), chunk.start(), List.of(chunk)), 0);
+                .chunk(chunk, new Transfers(Objects.requireNonNull(code), chunk.start(), List.of(chunk)), 0);
     }
 
     @Override

@@ -8,6 +8,7 @@ import dev.backstep.arch.recipe.RecipeCodec;
 import dev.backstep.journal.Block;
 import dev.backstep.journal.Header;
 import dev.backstep.journal.JournalException;
+import dev.backstep.journal.Mode;
 import java.util.Arrays;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Code {
     private final Architecture architecture;
+    private final boolean branchTrace;
     private final IntFunction<byte[]> storedRecipes;
     private final IntFunction<Block> storedBlocks;
     private @Nullable CodeBlock[] blocks = new CodeBlock[0];
@@ -30,6 +32,7 @@ public final class Code {
     public Code(Header header, IntFunction<byte[]> recipes, IntFunction<Block> blocks) {
         this.storedRecipes = recipes;
         this.storedBlocks = blocks;
+        branchTrace = header.mode() == Mode.BTRACE;
         try {
             architecture = Architectures.named(header.architecture(), header.features());
         } catch (IllegalArgumentException e) {
@@ -39,6 +42,10 @@ public final class Code {
 
     public Architecture architecture() {
         return architecture;
+    }
+
+    boolean isBranchTrace() {
+        return branchTrace;
     }
 
     /** Decodes a recipe afresh. */
@@ -56,6 +63,10 @@ public final class Code {
         return block != null ? block : decode(id);
     }
 
+    /**
+     * One method on purpose: at over 325 bytes of bytecode, HotSpot never inlines it. If it did, {@link #block} would be too
+     * large to be inlined in its turn, and walking a log would take twice as long.
+     */
     private CodeBlock decode(int id) {
         Block stored = storedBlocks.apply(id);
         int[] recipes = stored.recipes();
@@ -66,12 +77,26 @@ public final class Code {
             if (last != null && last.bulkSteps() > 0) {
                 throw JournalException.damaged("block " + id + " has bulk data before its end");
             }
-            last = shape(recipes[i]);
+            int recipeId = recipes[i];
+            @Nullable Shape[] knownShapes = shapes;
+            last = recipeId >= 0 && recipeId < knownShapes.length ? knownShapes[recipeId] : null;
+            if (last == null) {
+                Recipe recipe = recipe(recipeId);
+                last = new Shape(recipe.length(), recipe.flow(), recipe.loggedBytes(), recipe.bulkSteps());
+                if (recipeId >= knownShapes.length) {
+                    knownShapes = Arrays.copyOf(knownShapes, 2 * recipeId + 1);
+                    shapes = knownShapes;
+                }
+                knownShapes[recipeId] = last;
+            }
             offsets[i + 1] = offsets[i] + last.length();
             recordBytes += last.loggedBytes();
         }
         if (last == null || recordBytes > Integer.MAX_VALUE / 2) {
             throw JournalException.damaged("block " + id + " has an impossible size");
+        }
+        if (Long.compareUnsigned(stored.address() + offsets[recipes.length], stored.address()) < 0) {
+            throw JournalException.damaged("block " + id + " reaches past the end of the address space");
         }
         CodeBlock block =
                 new CodeBlock(id, stored.address(), offsets, recipes, last.flow(), (int) recordBytes, last.bulkSteps());
@@ -82,20 +107,5 @@ public final class Code {
         }
         known[id] = block;
         return block;
-    }
-
-    private Shape shape(int id) {
-        @Nullable Shape[] known = shapes;
-        Shape shape = id >= 0 && id < known.length ? known[id] : null;
-        if (shape == null) {
-            Recipe recipe = recipe(id);
-            shape = new Shape(recipe.length(), recipe.flow(), recipe.loggedBytes(), recipe.bulkSteps());
-            if (id >= known.length) {
-                known = Arrays.copyOf(known, 2 * id + 1);
-                shapes = known;
-            }
-            known[id] = shape;
-        }
-        return shape;
     }
 }

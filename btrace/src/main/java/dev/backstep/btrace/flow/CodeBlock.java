@@ -10,6 +10,7 @@ public final class CodeBlock {
     final int recordBytes;
 
     final int bulkSteps;
+    final boolean mayChangeStack;
 
     private final int id;
     private final long address;
@@ -27,6 +28,7 @@ public final class CodeBlock {
         this.recordBytes = recordBytes;
         this.bulkSteps = bulkSteps;
         count = recipes.length;
+        mayChangeStack = flow.isCall() || flow == Flow.RETURN || flow == Flow.INDIRECT_JUMP;
         end = address + offsets[count];
     }
 

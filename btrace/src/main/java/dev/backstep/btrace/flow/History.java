@@ -13,6 +13,7 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** A journal with its code, timeline and a cache of segments. Any number of threads may share one. */
@@ -63,10 +64,30 @@ public final class History {
     /** Segments with their traces, for a pass over many of them. */
     public ReadAhead<LoadedSegment> traces(Direction direction) {
         return new ReadAhead<>(journal.segmentCount(), direction, index -> {
-            LoadedSegment segment = segment(index);
+            LoadedSegment segment = cache.glance(index);
             segment.trace();
             return segment;
         });
+    }
+
+    /** Segments with their transfers, for a pass forwards over many of them. */
+    public ReadAhead<LoadedSegment> transfers() {
+        return new ReadAhead<>(journal.segmentCount(), Direction.FORWARD, index -> {
+            LoadedSegment segment = cache.glance(index);
+            segment.transfers();
+            return segment;
+        });
+    }
+
+    /** Whether a segment runs a block whose id passes a test. If so, it is ready for a closer look. */
+    public boolean runs(int index, IntPredicate blockIds) {
+        LoadedSegment segment = cache.glance(index);
+        boolean found = segment.runs(blockIds);
+        if (found) {
+            segment.trace();
+            cache.keep(segment);
+        }
+        return found;
     }
 
     /** A segment's events, without decompressing its logs. */

@@ -4,6 +4,7 @@ import dev.backstep.journal.Chunk;
 import dev.backstep.journal.JournalException;
 import dev.backstep.journal.Segment;
 import java.util.List;
+import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** A decompressed segment, and its control flow once that has been asked for. */
@@ -12,6 +13,7 @@ public final class LoadedSegment {
     private final int index;
     private final Segment segment;
     private volatile @Nullable Trace trace;
+    private @Nullable Transfers transfers;
 
     LoadedSegment(Code code, int index, Segment segment) {
         this.code = code;
@@ -40,6 +42,29 @@ public final class LoadedSegment {
     public Trace trace() {
         Trace known = trace;
         return known != null ? known : walk();
+    }
+
+    public synchronized Transfers transfers() {
+        if (transfers == null) {
+            transfers = new Transfers(code, segment.start(), segment.chunks());
+        }
+        return transfers;
+    }
+
+    /** Whether it runs a block whose id passes a test. */
+    public boolean runs(IntPredicate blockIds) {
+        for (Chunk chunk : segment.chunks()) {
+            for (LogWalker walker = new LogWalker(code, chunk); walker.hasNext(); ) {
+                if (blockIds.test(walker.next().id())) {
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
+    public LogWalker walker(int chunk) {
+        return new LogWalker(code, segment.chunks().get(chunk));
     }
 
     /** The last chunk that starts at or before a position, or -1. Inside the segment, it runs the next instruction. */

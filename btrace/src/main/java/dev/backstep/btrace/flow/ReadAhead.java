@@ -35,6 +35,8 @@ public final class ReadAhead<T> implements AutoCloseable {
 
     /** A segment's result. A failure of the work is thrown here, and only if its segment is asked for. */
     public T get(int segment) {
+        // Results for segments that were passed over would pile up.
+        started.keySet().removeIf(earlier -> (earlier - segment) * step < 0);
         int reach = Math.min(asked++ - 1, 2 * WORKERS);
         for (int i = 1; i <= reach; i++) {
             int next = segment + i * step;

@@ -45,6 +45,20 @@ final class SegmentCache {
         return loaded;
     }
 
+    /** Leaves the cache as it is. Keeping what a long pass goes through would only burden the garbage collector. */
+    LoadedSegment glance(int index) {
+        LoadedSegment loaded = peek(index);
+        return loaded != null ? loaded : new LoadedSegment(code, index, journal.segment(index));
+    }
+
+    void keep(LoadedSegment loaded) {
+        Slot slot = slot(loaded.index());
+        if (slot.loaded == null) {
+            slot.loaded = loaded;
+            weigh(slot, loaded.footprint());
+        }
+    }
+
     synchronized @Nullable LoadedSegment peek(int index) {
         Slot slot = slots.get(index);
         return slot == null ? null : slot.loaded;

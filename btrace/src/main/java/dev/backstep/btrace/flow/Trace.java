@@ -2,14 +2,10 @@ package dev.backstep.btrace.flow;
 
 import dev.backstep.journal.Chunk;
 import dev.backstep.journal.JournalException;
-import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 
-/**
- * The control flow of consecutive chunks, laid out for searching in both directions. A <i>run</i> is one execution of a
- * block; only a chunk's last run can stop short of its block's end. Immutable.
- */
+/** Every run of consecutive chunks (see {@link LogWalker}), laid out for searching in both directions. Immutable. */
 public final class Trace {
     private final Code code;
     private final long start;
@@ -25,11 +21,10 @@ public final class Trace {
         this.code = code;
         this.start = start;
         firstRuns = new int[chunks.size() + 1];
+        requireShort(start, chunks);
         long guess = 1;
         for (Chunk chunk : chunks) {
-            if (chunk.end() - start > Integer.MAX_VALUE / 2) {
-                throw JournalException.damaged("the segment at position " + start + " is too long");
-            }
+
             guess += Math.min(chunk.instructions(), chunk.log().limit() / Integer.BYTES);
         }
         blocks = new int[(int) Math.min(guess, 1 << 16)];
@@ -40,31 +35,24 @@ public final class Trace {
         }
     }
 
+    /** Offsets from a segment's start must fit an int. */
+    static void requireShort(long start, List<Chunk> chunks) {
+        if (!chunks.isEmpty() && chunks.get(chunks.size() - 1).end() - start > Integer.MAX_VALUE) {
+            throw JournalException.damaged("the segment at position " + start + " is too long");
+        }
+    }
+
     private void walk(Chunk chunk, int mostRuns) {
-        ByteBuffer log = chunk.log();
-        int limit = log.limit();
-        int offset = (int) (chunk.start() - start);
-        int end = (int) (chunk.end() - start);
+        LogWalker walker = new LogWalker(code, chunk);
         int run = runs;
-        int at = 0;
-        while (offset < end) {
-            if (limit - at < Integer.BYTES) {
-                throw endsEarly(offset);
-            }
-            if (run + 1 == blocks.length) {
-                grow(run, at, limit, mostRuns);
-            }
-            int id = log.getInt(at);
-            CodeBlock block = code.block(id);
-            blocks[run] = id;
-            offsets[run++] = offset;
-            offset += block.count;
-            at += block.recordBytes;
-            if (block.bulkSteps > 0 && offset < end) {
-                at = skipBulkData(log, at, block.bulkSteps, offset);
+        while (walker.hasNext()) {
+            offsets[run] = (int) (walker.position() - start);
+            blocks[run++] = walker.next().id();
+            if (run == blocks.length) {
+                grow(run, walker.offset(), chunk.log().limit(), mostRuns);
             }
         }
-        offsets[run] = end;
+        offsets[run] = (int) (chunk.end() - start);
         runs = run;
     }
 
@@ -74,22 +62,6 @@ public final class Trace {
         int size = (int) Math.min(mostRuns, Math.max(expected, 2L * run));
         blocks = Arrays.copyOf(blocks, size);
         offsets = Arrays.copyOf(offsets, size);
-    }
-
-    private int skipBulkData(ByteBuffer log, int from, int steps, int offset) {
-        int at = from;
-        for (int i = 0; i < steps; i++) {
-            int room = log.limit() - at - Integer.BYTES;
-            if (room < 0 || log.getInt(at) < 0 || log.getInt(at) > room) {
-                throw endsEarly(offset);
-            }
-            at += Integer.BYTES + log.getInt(at);
-        }
-        return at;
-    }
-
-    private JournalException endsEarly(int offset) {
-        return JournalException.damaged("a chunk's log ends early, at position " + (start + offset));
     }
 
     public int runs() {

@@ -6,7 +6,6 @@ import dev.backstep.btrace.flow.History;
 import dev.backstep.btrace.flow.LoadedSegment;
 import dev.backstep.btrace.flow.ReadAhead;
 import dev.backstep.btrace.history.FunctionNames.Function;
-import dev.backstep.engine.target.Direction;
 import dev.backstep.journal.Event;
 import dev.backstep.journal.TimedEvent;
 import java.util.ArrayDeque;
@@ -53,9 +52,9 @@ public final class CallTimeline {
     /** Reports the history between two positions. */
     public void report(long from, long to) {
         int first = history.journal().segmentAt(from - 1);
-        try (ReadAhead<LoadedSegment> traces = history.traces(Direction.FORWARD)) {
+        try (ReadAhead<LoadedSegment> ahead = history.transfers()) {
             for (int index = first; index <= history.journal().segmentAt(to); index++) {
-                LoadedSegment segment = traces.get(index);
+                LoadedSegment segment = ahead.get(index);
                 Deque<TimedEvent> events = new ArrayDeque<>(segment.segment().events());
                 events.removeIf(timed -> timed.position() < from || timed.position() > to);
                 for (int chunk = 0; chunk < segment.chunks().size(); chunk++) {

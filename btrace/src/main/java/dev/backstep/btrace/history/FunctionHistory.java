@@ -4,6 +4,7 @@ import dev.backstep.btrace.calls.CallStacks;
 import dev.backstep.btrace.flow.History;
 import dev.backstep.btrace.flow.LoadedSegment;
 import dev.backstep.btrace.flow.Ordered;
+import dev.backstep.btrace.flow.ReadAhead;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongConsumer;
@@ -42,9 +43,7 @@ public final class FunctionHistory {
 
     /** The number of stretches, or {@code atMost} if there are more. */
     public long count(long atMost) {
-        while (marks.size() <= segments.size() && lastMark().begun() < atMost) {
-            walk(marks.size() - 1, (number, stretch) -> {});
-        }
+        extend(segments.size(), atMost);
         return Math.min(atMost, lastMark().begun());
     }
 
@@ -56,9 +55,7 @@ public final class FunctionHistory {
         if (index < 0) {
             return 0;
         }
-        while (marks.size() <= index) {
-            walk(marks.size() - 1, (number, stretch) -> {});
-        }
+        extend(index, Long.MAX_VALUE);
         long[] count = {0};
         Visitor counter = (number, stretch) -> count[0] = stretch.start() < position ? number : count[0];
         finish(walk(index, counter), counter);
@@ -81,6 +78,15 @@ public final class FunctionHistory {
         finish(mark, inRange);
     }
 
+    /** Goes on until there is the mark of one of the thread's segments, or enough stretches have begun. */
+    private void extend(int index, long enough) {
+        try (ReadAhead<LoadedSegment> ahead = history.transfers()) {
+            while (marks.size() <= index && lastMark().begun() < enough) {
+                walk(marks.size() - 1, ahead.get(segments.get(marks.size() - 1)), (number, stretch) -> {});
+            }
+        }
+    }
+
     private static void finish(Mark mark, Visitor visitor) {
         if (mark.open() != null) {
             visitor.visit(mark.begun(), mark.open());
@@ -91,9 +97,12 @@ public final class FunctionHistory {
         return marks.get(marks.size() - 1);
     }
 
-    /** Visits the stretches that end in one of the thread's segments, and returns the mark after it. */
     private Mark walk(int index, Visitor visitor) {
-        LoadedSegment segment = history.segment(segments.get(index));
+        return walk(index, history.segment(segments.get(index)), visitor);
+    }
+
+    /** Visits the stretches that end in one of the thread's segments, and returns the mark after it. */
+    private Mark walk(int index, LoadedSegment segment, Visitor visitor) {
         progress.accept(segment.segment().start());
         Mark[] mark = {marks.get(index)};
         for (int chunk = 0; chunk < segment.chunks().size(); chunk++) {

@@ -4,7 +4,7 @@ import dev.backstep.btrace.calls.Activation;
 import dev.backstep.btrace.calls.CallStacks;
 import dev.backstep.btrace.calls.StackChanges;
 import dev.backstep.btrace.flow.LoadedSegment;
-import dev.backstep.btrace.flow.Trace;
+import dev.backstep.btrace.flow.LogWalker;
 import dev.backstep.btrace.history.FunctionNames.Function;
 import dev.backstep.journal.Chunk;
 import java.util.function.Consumer;
@@ -20,26 +20,29 @@ public record Stretch(int thread, long start, long end, Function function, Activ
             LoadedSegment segment, int chunkIndex, CallStacks stacks, FunctionNames names, Consumer<Stretch> sink) {
         Chunk chunk = segment.chunks().get(chunkIndex);
         int thread = chunk.thread();
-        Trace trace = segment.trace();
-        StackChanges changes = stacks.changes(segment.index(), thread);
+        StackChanges changes = stacks.changes(segment, thread);
         int change = changes.indexAt(chunk.start());
         long start = chunk.start();
         Function function = Function.UNKNOWN;
         Activation stack = changes.stack(change);
-        for (int run = trace.firstRun(chunkIndex); run < trace.firstRun(chunkIndex + 1); run++) {
-            long position = trace.position(run);
-            while (change + 1 < changes.size() && changes.position(change + 1) <= position) {
-                change++;
+        long nextChange = start;
+        for (LogWalker walker = segment.walker(chunkIndex); walker.hasNext(); ) {
+            long position = walker.position();
+            Function next = names.of(thread, position, walker.next());
+            if (position >= nextChange || next.address() != function.address()) {
+                while (change + 1 < changes.size() && changes.position(change + 1) <= position) {
+                    change++;
+                }
+                nextChange = change + 1 < changes.size() ? changes.position(change + 1) : Long.MAX_VALUE;
+                if (position > start
+                        && (next.address() != function.address()
+                                || !changes.stack(change).isSameAs(stack))) {
+                    sink.accept(new Stretch(thread, start, position, function, stack));
+                    start = position;
+                }
+                function = next;
+                stack = changes.stack(change);
             }
-            Function next = names.of(thread, position, trace.block(run));
-            if (position > start
-                    && (next.address() != function.address()
-                            || !changes.stack(change).isSameAs(stack))) {
-                sink.accept(new Stretch(thread, start, position, function, stack));
-                start = position;
-            }
-            function = next;
-            stack = changes.stack(change);
         }
         if (start < chunk.end()) {
             sink.accept(new Stretch(thread, start, chunk.end(), function, stack));

@@ -3,7 +3,6 @@ package dev.backstep.btrace.search;
 import dev.backstep.arch.Architecture;
 import dev.backstep.btrace.calls.CallStacks;
 import dev.backstep.btrace.flow.History;
-import dev.backstep.btrace.flow.Trace;
 import dev.backstep.engine.target.Direction;
 import dev.backstep.engine.target.Mapping;
 import dev.backstep.engine.target.Move;
@@ -64,13 +63,7 @@ public abstract class HistoryTarget implements Target {
 
     /** False if a segment runs no block whose id passes a test. Called on several threads; an index can speed it up. */
     protected boolean mayRun(int segment, IntPredicate blockIds) {
-        Trace trace = history.segment(segment).trace();
-        for (int run = 0; run < trace.runs(); run++) {
-            if (blockIds.test(trace.blockId(run))) {
-                return true;
-            }
-        }
-        return false;
+        return history.runs(segment, blockIds);
     }
 
     /** A matcher whose own work is long polls this, and gives up with a {@link CancellationException}. */
