@@ -37,6 +37,11 @@ public final class ThreadStatus {
         return Long.parseUnsignedLong(field(tid, "SigCgt")[0], 16);
     }
 
+    /** Whether a thread of this JVM traces it. */
+    public static boolean isOurTracee(int tid) {
+        return new File("/proc/self/task/" + field(tid, "TracerPid")[0]).exists();
+    }
+
     public static int effectiveUser(int tid) {
         String[] users = field(tid, "Uid");
         return Integer.parseInt(users[Math.min(1, users.length - 1)]);

@@ -6,7 +6,10 @@ import dev.backstep.linux.Caller;
 import dev.backstep.linux.Libc;
 import dev.backstep.linux.SignalInfo;
 import dev.backstep.linux.SignalWatcher;
+import dev.backstep.linux.ThreadStatus;
 import java.time.Duration;
+import java.util.List;
+import java.util.Set;
 import java.util.Timer;
 import java.util.TimerTask;
 import java.util.function.Consumer;
@@ -25,7 +28,11 @@ public final class Watchdog implements AutoCloseable {
 
     private static final Exit DETACHED = new Exit(Exit.Kind.DETACHED, 0);
     private static final int GETPGID = 121;
-    private static final int SIGUSR1 = 10;
+    /** SIGUSR1, SIGUSR2 and SIGALRM, which ask nothing of us. */
+    private static final Set<Integer> PASSED_ON = Set.of(10, 12, 14);
+
+    private static final Set<Integer> STOPPING =
+            Set.of(Signals.SIGHUP, Signals.SIGINT, Signals.SIGQUIT, Signals.SIGTERM);
 
     private final Timer timer = new Timer("watchdog", true);
     private final Consumer<Exit> stop;
@@ -47,8 +54,7 @@ public final class Watchdog implements AutoCloseable {
         this.warmUpNanos = warmUpNanos;
         this.stop = stop;
         this.forward = forward;
-        watcher = new SignalWatcher(
-                this::signalled, Signals.SIGHUP, Signals.SIGINT, Signals.SIGQUIT, SIGUSR1, Signals.SIGTERM);
+        watcher = new SignalWatcher(this::signalled, caught());
         if (timeout != null) {
             timeOut(timeout, warmUpNanos.getAsLong(), MAX_WARM_UP.toNanos());
         }
@@ -88,10 +94,11 @@ public final class Watchdog implements AutoCloseable {
         int number = info.number();
         boolean underNohup =
                 number == Signals.SIGHUP && (Caller.current().ignoredSignals() & SignalInfo.bit(number)) != 0;
-        if (underNohup) {
+        // What the program sends to its process group has reached it already.
+        if (underNohup || (info.code() <= SignalInfo.FROM_USER && ThreadStatus.isOurTracee(info.sender()))) {
             return;
         }
-        if (number == SIGUSR1) {
+        if (PASSED_ON.contains(number)) {
             if (forward != null && !closed) {
                 forward.accept(number);
             }
@@ -130,6 +137,17 @@ public final class Watchdog implements AutoCloseable {
                     }
                 },
                 delay.toMillis());
+    }
+
+    private static int[] caught() {
+        int[] signals = new int[STOPPING.size() + PASSED_ON.size()];
+        int count = 0;
+        for (Set<Integer> group : List.of(STOPPING, PASSED_ON)) {
+            for (int signal : group) {
+                signals[count++] = signal;
+            }
+        }
+        return signals;
     }
 
     private static boolean programSharesOurGroup() {

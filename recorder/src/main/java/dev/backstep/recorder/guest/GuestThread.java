@@ -54,6 +54,13 @@ public final class GuestThread implements Task {
     /** The signal that its next turn delivers. It stays in that signal's stop until then. */
     public @Nullable SignalInfo pendingSignal;
 
+    /** The signals that timers have sent it, and those of them that we have blocked for the current turn. */
+    public long timerSignals;
+
+    public long heldTimers;
+    /** Whether its next turn is to be free of timers' signals. */
+    public boolean isOwedRespite;
+
     public GuestThread(int number, int tid, GuestProcess process) {
         this.number = number;
         this.tid = tid;

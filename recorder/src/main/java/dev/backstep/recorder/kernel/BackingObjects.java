@@ -67,7 +67,7 @@ final class BackingObjects {
 
     /** The object for a regular file that is being mapped. Null if it has data that cannot be read through the path. */
     @Nullable
-    BackingObject file(String path, FileStatus status, String name, boolean shared) {
+    BackingObject file(String path, FileStatus status, String name, boolean sharedToRead) {
         BackingObject known = files.get(status.id());
         if (known != null && known.file != null) {
             boolean same = !known.changed && known.file.isSameVersion(status);
@@ -75,8 +75,9 @@ final class BackingObjects {
                 return known;
             }
         }
-        // A file from before the run, mapped to be shared, is probably shared with a process that we do not record.
-        boolean external = shared
+        // A process that we do not record may write to a file from before the run. Replay finds that out by itself
+        // where the mapping is writable, but would take a read-only one for constant.
+        boolean external = sharedToRead
                 && status.bornNanos() < startNanos
                 && !(status.bornNanos() == 0 && name.startsWith("/memfd:"))
                 && (status.mode() & 0222) != 0

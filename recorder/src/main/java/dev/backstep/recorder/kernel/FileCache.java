@@ -13,9 +13,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The contents of mapped files, as one buffer object for each version of a file. Several runs may share it. */
 public final class FileCache {
-    /** A larger file is not stored; the journal then knows the bytes that the program loaded from it. */
+    /** A larger file is stored only if it is a program or library; otherwise the journal knows what was loaded. */
     static final long FILE_LIMIT = 512L << 20;
 
+    private static final int ELF_MAGIC = 0x7f454c46;
     private static final int FILES = 1024;
     /** File times come from a coarse clock, so a file changed this recently can change again and keep its times. */
     private static final long CLOCK_TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
@@ -36,10 +37,13 @@ public final class FileCache {
         if (known != null && known.status().isSameVersion(status)) {
             return known.content();
         }
-        if (status.size() > FILE_LIMIT) {
+        if (status.size() > Integer.MAX_VALUE) {
             return null;
         }
         try (RandomAccessFile file = new RandomAccessFile(path, "r")) {
+            if (status.size() > FILE_LIMIT && file.readInt() != ELF_MAGIC) {
+                return null;
+            }
             ByteBuffer content = file.getChannel().map(FileChannel.MapMode.READ_ONLY, 0, status.size());
             if (isSettled(status)) {
                 versions.put(status.id(), new Version(status, content));

@@ -127,7 +127,9 @@ final class Snapshots {
                 return shared ? with(wanted, objects.zeros(), 0) : wanted;
             }
             boolean plain = status.isRegular() && !wanted.name().startsWith("anon_inode:");
-            object = plain ? objects.file(path, status, wanted.name(), shared) : objects.unknown(true);
+            object = plain
+                    ? objects.file(path, status, wanted.name(), shared && !wanted.has(Mapping.WAS_WRITABLE))
+                    : objects.unknown(true);
         }
         if (object == null && !shared && wanted.length() <= COPY_LIMIT) {
             object = objects.stored(GuestMemory.read(task, wanted.start(), (int) wanted.length()));

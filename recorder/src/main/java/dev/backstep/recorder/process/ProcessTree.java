@@ -133,6 +133,8 @@ public final class ProcessTree {
         }
         GuestThread child = addThread(tid, process);
         child.blockedOfOurs = parent.blockedOfOurs;
+        child.heldTimers = parent.heldTimers;
+        Respite.end(tracer, child);
         kernel.threadStarted(child, call);
         return child;
     }

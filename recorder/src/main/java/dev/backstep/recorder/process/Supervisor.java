@@ -164,6 +164,9 @@ public final class Supervisor implements AutoCloseable {
         boolean hasChoice = tree.size() > 1;
         Choice choice = schedule.choose(inOrder(ready, schedule), last);
         long roomBytes = Math.min(choice.roomBytes(), journal.maxChunkBytes());
+        if (choice.thread().isOwedRespite && !schedule.isRepeatable()) {
+            roomBytes = Math.min(roomBytes, Respite.ROOM_BYTES);
+        }
         detail = 0;
         long started = System.nanoTime() - tracer.warmUp.nanos();
         GuestThread thread = choice.thread();
@@ -286,6 +289,7 @@ public final class Supervisor implements AutoCloseable {
             departure.release(thread.process);
             return Ending.SIGNAL;
         }
+        Respite.begin(tracer, thread);
         running = thread;
         quickCalls.switchTo(thread);
         log.open(thread.number, thread.registers, roomBytes);
@@ -301,7 +305,9 @@ public final class Supervisor implements AutoCloseable {
             }
         }
         log.close(thread.registers);
+        Respite.end(tracer, thread);
         if (pause instanceof Pause.Signalled signalled) {
+            Respite.signalled(thread, signalled.info());
             thread.pendingSignal = signals.admit(thread, signalled.info());
             return Ending.SIGNAL;
         } else if (pause instanceof Pause.CountedDown counted) {

@@ -175,6 +175,10 @@ final class Syscalls {
         Form form = Objects.requireNonNull(stepper.next(thread));
         stepper.record(thread, form, entered, new byte[form.recipe().loggedBytes()]);
         log.close(registers);
+        // A pending signal makes fork start again, so for that the respite lasts until it returns.
+        if (kindOf(number) != Kind.SPAWN) {
+            Respite.end(tracer, thread);
+        }
         // int 0x80 numbers its calls as i386 does, so here they count as unknown.
         begin(thread, form.recipe().code()[form.length() - 1] == (byte) 0x80 ? -1 : (int) number);
         tree.move(thread, GuestThread.State.IN_KERNEL);
@@ -195,10 +199,12 @@ final class Syscalls {
             registers[Tracer.ARGUMENTS.get(loan.argument())] = call.arguments()[loan.argument()];
         }
         switch (call.kind()) {
+            case SPAWN -> Respite.end(tracer, thread);
             case KILL -> noteKilled(call, result);
             case SET_MASK -> Masks.read(tracer, thread);
             case SET_ACTION -> setAction(thread, call, result);
             case SIGNAL_RETURN -> {
+                Respite.earn(thread);
                 tracer.registers.readExtended(thread.tid, registers);
                 Masks.read(tracer, thread);
             }

@@ -12,6 +12,7 @@ import dev.backstep.replay.Verifier;
 import dev.backstep.tests.support.Backstep;
 import dev.backstep.tests.support.Fixture;
 import dev.backstep.tests.support.Recording;
+import dev.backstep.tests.support.Result;
 import dev.backstep.tests.support.Run;
 import dev.backstep.tests.support.Running;
 import dev.backstep.tests.support.Scratch;
@@ -78,6 +79,16 @@ class EndingsTest {
             assertEnded(Exit.signal(15));
             pids.forEach(EndingsTest::assertGone);
         }
+    }
+
+    @Test
+    void signalsThatTheProgramSendsToItsGroupAreNotForUs() {
+        String script = "trap 'echo caught' TERM USR2; kill -TERM 0; kill -USR2 0; sleep 0.5";
+        Result result = Backstep.isolated(
+                        Run.of("setsid", "-w", Backstep.LAUNCHER, "record", "--keep", "on-failure", "sh", "-c", script))
+                .run();
+        assertThat(result.succeeded().out()).isEqualTo("caught\ncaught\n");
+        assertThat(result.err()).isEmpty();
     }
 
     @Test

@@ -160,6 +160,9 @@ final class MemoryAudit {
                 unknownWrites.add("a store whose data is not held");
             }
             loads += batch.isWrite(i) ? 0 : 1;
+            if (bulk == null && isPlainlyRight(model, batch, i)) {
+                continue;
+            }
             for (long at = 0; at < length; at++) {
                 if (bulk == null && (batch.mask(i) >> at & 1) == 0) {
                     continue;
@@ -172,6 +175,26 @@ final class MemoryAudit {
                 }
             }
         }
+    }
+
+    /** The common case in short: an access within one page, which is played or found to agree. */
+    private static boolean isPlainlyRight(ModelSpace model, Accesses batch, int index) {
+        long address = batch.address(index);
+        int offset = (int) address & (PAGE - 1);
+        boolean writes = batch.isWrite(index);
+        byte[] page = writes ? model.pageToWrite(address - offset) : model.pageToRead(address - offset);
+        if (page == null || offset > PAGE - Long.BYTES) {
+            return false;
+        }
+        long value = batch.value(index);
+        for (int mask = batch.mask(index); mask != 0; mask >>>= 1, value >>>= 8, offset++) {
+            if ((mask & 1) != 0 && writes) {
+                page[offset] = (byte) value;
+            } else if ((mask & 1) != 0 && page[offset] != (byte) value) {
+                return false;
+            }
+        }
+        return true;
     }
 
     private void store(long position, int space, long address, byte value) {

@@ -13,7 +13,7 @@ import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.TestFactory;
 
-/** The cases whose timing varies, 200 times each (or the system property {@code repeats}) while every core is busy. */
+/** The cases whose timing varies, 200 times each (or the system property {@code repeats}) while every core is busy. With {@code -Dstatic=true} the programs are linked statically, which is quicker. */
 @Tag("soak")
 class RepetitionSoakTest {
     private static final Rig RIG =
@@ -37,6 +37,7 @@ class RepetitionSoakTest {
     @TestFactory
     Stream<DynamicTest> repeated() {
         return Stream.of("threads", "signals", "processes")
-                .flatMap(subject -> Cases.of(subject).tests(RIG, Integer.getInteger("repeats", 200)));
+                .flatMap(subject -> Cases.of(subject, Boolean.getBoolean("static") ? "-static" : "-pie")
+                        .tests(RIG, Integer.getInteger("repeats", 200)));
     }
 }
