@@ -55,6 +55,7 @@ final class Subcommands {
 
         // The shell
         all.put("completion", () -> new CompletionCommand());
+        all.put("reference", () -> new ReferenceCommand());
         return Collections.unmodifiableMap(all);
     }
 }

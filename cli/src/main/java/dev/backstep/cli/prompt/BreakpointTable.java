@@ -14,7 +14,7 @@ import java.util.stream.Collectors;
 
 /** Names and lists breakpoints in GDB's words. */
 final class BreakpointTable {
-    private static final String ROW = "%-7s %-15s %-4s %-3s %-18s %s";
+    private static final String ROW = "%-7s %-14s %-4s %-3s %-18s %s";
 
     private BreakpointTable() {}
 

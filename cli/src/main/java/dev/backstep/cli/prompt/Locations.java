@@ -82,9 +82,10 @@ public final class Locations {
                         .module()
                         .filter(m -> !m.isSystemLibrary())
                         .isPresent()))
-                .or(() -> debugger.modules().resolveFunction("main").stream()
-                        .flatMap(place -> Optional.ofNullable(place.line()).stream())
-                        .findFirst())
+                .or(() -> new CodeSpec.Main()
+                        .resolve(debugger.modules()).stream()
+                                .flatMap(place -> Optional.ofNullable(place.line()).stream())
+                                .findFirst())
                 .or(() -> own)
                 .orElseThrow(() -> new CommandError("No line information is loaded. Was the program built with -g?"));
     }

@@ -212,7 +212,7 @@ final class MoveCommands {
         }
         StopPrinter.Shown.of(session).thread = session.debugger().thread();
         if (toMain) {
-            BreakCommands.create(session, new CodeSpec.Function(null, "main"), b -> b.setTemporary(true));
+            BreakCommands.create(session, new CodeSpec.Main(), b -> b.setTemporary(true));
         }
         move(session, Motion.of(Kind.CONTINUE, FORWARD));
     }

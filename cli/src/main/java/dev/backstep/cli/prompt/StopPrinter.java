@@ -89,7 +89,7 @@ final class StopPrinter {
         } else if (reason instanceof Reason.Exited exited) {
             session.println("[Inferior " + exited.process() + " (process "
                     + ProcessCommands.process(debugger, exited.process()).pid() + ") exited "
-                    + (exited.code() == 0 ? "normally" : String.format("with code %02o", exited.code())) + "]");
+                    + (exited.code() == 0 ? "normally" : String.format("with code 0%o", exited.code())) + "]");
         } else if (reason instanceof Reason.ThreadEdge edge) {
             session.println("[" + ProcessCommands.targetId(debugger, debugger.thread())
                     + (edge.heading() == Direction.FORWARD ? " exited]" : " begins here]"));

@@ -1,15 +1,19 @@
 package dev.backstep.engine.control;
 
 import dev.backstep.engine.expr.Expression;
+import dev.backstep.engine.frames.FrameId;
 import dev.backstep.engine.target.StopCondition;
 import dev.backstep.engine.values.Context;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.IntPredicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What breakpoints on code, watchpoints and catchpoints share: a number, a condition, counts and switches. */
 public abstract sealed class Breakpoint permits CodeBreakpoint, Watchpoint, Catchpoint {
+    static final IntPredicate ALWAYS = thread -> true;
+
     final Debugger debugger;
     private int number;
     private boolean enabled = true;
@@ -18,7 +22,7 @@ public abstract sealed class Breakpoint permits CodeBreakpoint, Watchpoint, Catc
     private long hits;
     private long ignoreCount;
     private @Nullable String condition;
-    private @Nullable Expression parsedCondition;
+    private IntPredicate test = ALWAYS;
     private @Nullable Function<Context, String> log;
 
     Breakpoint(Debugger debugger) {
@@ -78,7 +82,7 @@ public abstract sealed class Breakpoint permits CodeBreakpoint, Watchpoint, Catc
 
     /** Throws, and changes nothing, if the condition is malformed or names something unknown. */
     public void setCondition(@Nullable String text) {
-        parsedCondition = text == null ? null : check(text);
+        test = text == null ? ALWAYS : compile(text);
         condition = text;
     }
 
@@ -95,27 +99,38 @@ public abstract sealed class Breakpoint permits CodeBreakpoint, Watchpoint, Catc
         this.number = number;
     }
 
-    /** Checks a new condition, and returns it parsed if one parse serves every hit. */
-    @Nullable
-    Expression check(String text) {
-        return Expression.parse(text, debugger.context(), debugger.workspace());
+    /**
+     * Checks a new condition, and returns its test for a thread that hits. Its names keep the meaning that they have in
+     * the selected frame.
+     */
+    IntPredicate compile(String text) {
+        Context here = debugger.context();
+        Expression condition =
+                Expression.parse(text, here, debugger.workspace()).pinned(here);
+        condition.checkNames(here.modules(), here.frame().lookupPc());
+        if (condition.innermostScope(here).isEmpty()) {
+            return byThread -> condition.isTrue(debugger.topContext(byThread));
+        }
+        int owner = here.thread();
+        FrameId scope = here.frame().id();
+        return byThread -> condition.isTrue(debugger.find(owner, scope)
+                .map(frame -> Context.of(debugger.target(), owner, frame))
+                .orElseThrow(() -> new ControlException("The frame whose variables it uses does not exist here.")));
     }
 
     abstract void arm(Traps traps);
 
     /** Applies thread, condition, ignore count and log to a hit, and adds the reason if it is to stop. */
     final void trigger(int byThread, Reason reason, List<Reason> reasons) {
-        trigger(byThread, () -> parsedCondition, () -> reason, reasons);
+        trigger(byThread, test, () -> reason, reasons);
     }
 
-    final void trigger(
-            int byThread, Supplier<@Nullable Expression> test, Supplier<Reason> reason, List<Reason> reasons) {
+    final void trigger(int byThread, IntPredicate holds, Supplier<Reason> reason, List<Reason> reasons) {
         if (thread != StopCondition.ANY && thread != byThread) {
             return;
         }
         try {
-            Expression expression = test.get();
-            if (expression != null && !expression.isTrue(debugger.topContext(byThread))) {
+            if (!holds.test(byThread)) {
                 return;
             }
         } catch (RuntimeException e) {

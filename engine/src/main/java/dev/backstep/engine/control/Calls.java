@@ -132,7 +132,8 @@ final class Calls {
                     .filter(range -> range.contains(pc))
                     .orElse(new AddressRange(pc, pc + 1));
             Spot next = overHandlers(BACKWARD, at, leaveRange(BACKWARD, function));
-            at = intoCallees && next.isSteppable() ? next : over(BACKWARD, at, next);
+            // One call only: at the end of a longjmp or a throw, the unwind table gives the height of the landing.
+            at = next.isDeeperThan(at) && !(intoCallees && next.isSteppable()) ? leave(BACKWARD, next) : next;
         }
         return at;
     }

@@ -13,7 +13,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
+import java.util.function.IntPredicate;
 
 /** A breakpoint on code. It is bound in every process that maps the code, for as long as it is mapped. */
 public final class CodeBreakpoint extends Breakpoint {
@@ -57,8 +57,7 @@ public final class CodeBreakpoint extends Breakpoint {
 
     /** The condition must make sense at one site at least. At the others it stops with its error. */
     @Override
-    @Nullable
-    Expression check(String text) {
+    IntPredicate compile(String text) {
         List<RuntimeException> failures = new ArrayList<>();
         int places = 0;
         for (Binding binding : bind().values()) {
@@ -75,7 +74,7 @@ public final class CodeBreakpoint extends Breakpoint {
         if (places > 0 && failures.size() == places) {
             throw failures.get(0);
         }
-        return null;
+        return ALWAYS; // each site has a test of its own
     }
 
     @Override
@@ -90,7 +89,7 @@ public final class CodeBreakpoint extends Breakpoint {
                             new StopCondition.Breakpoint(process, thread(), place.address()),
                             (hit, reasons) -> trigger(
                                     hit.thread(),
-                                    () -> conditionAt(binding, place.address()),
+                                    thread -> holdsAt(binding, place.address(), thread),
                                     () -> new Reason.BreakpointHit(this, numberOf(place)),
                                     reasons));
                 }
@@ -106,11 +105,12 @@ public final class CodeBreakpoint extends Breakpoint {
                 .orElse(1);
     }
 
-    private @Nullable Expression conditionAt(Binding binding, long address) {
+    private boolean holdsAt(Binding binding, long address, int thread) {
         String text = condition();
         return text == null
-                ? null
-                : binding.conditions().computeIfAbsent(address, pc -> parse(text, binding.modules(), pc));
+                || binding.conditions()
+                        .computeIfAbsent(address, pc -> parse(text, binding.modules(), pc))
+                        .isTrue(debugger.topContext(thread));
     }
 
     private Expression parse(String text, ModuleMap modules, long pc) {

@@ -27,6 +27,24 @@ public sealed interface CodeSpec {
         }
     }
 
+    /** Where the program's own code begins. In Rust that is not the function that the C library calls. */
+    record Main() implements CodeSpec {
+        @Override
+        public List<CodePlace> resolve(ModuleMap modules) {
+            List<CodePlace> all = modules.resolveFunction(text());
+            List<CodePlace> marked = all.stream()
+                    .filter(place ->
+                            place.subprogram() != null && place.subprogram().isMain())
+                    .toList();
+            return marked.isEmpty() ? all : marked;
+        }
+
+        @Override
+        public String text() {
+            return "main";
+        }
+    }
+
     /** The first instructions of the functions of a name. */
     record Entry(String name) implements CodeSpec {
         @Override

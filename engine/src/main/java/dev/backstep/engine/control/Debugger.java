@@ -4,6 +4,7 @@ import dev.backstep.dwarf.model.Subprogram;
 import dev.backstep.engine.expr.Expression;
 import dev.backstep.engine.expr.Workspace;
 import dev.backstep.engine.frames.Frame;
+import dev.backstep.engine.frames.FrameId;
 import dev.backstep.engine.frames.Stack;
 import dev.backstep.engine.loop.EventLoop;
 import dev.backstep.engine.symbols.LoadedFunction;
@@ -21,6 +22,7 @@ import dev.backstep.engine.values.Value;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -320,6 +322,10 @@ public final class Debugger implements AutoCloseable {
 
     Stack unwind(int number) {
         return Stack.of(target, symbols, number);
+    }
+
+    Optional<Frame> find(int number, FrameId id) {
+        return hasThread(number) ? unwind(number).find(id) : Optional.empty();
     }
 
     Context topContext(int number) {

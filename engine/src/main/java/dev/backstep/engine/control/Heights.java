@@ -6,6 +6,7 @@ import dev.backstep.engine.target.Direction;
 import dev.backstep.engine.target.StopCondition;
 import dev.backstep.engine.target.Target;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * Gives each activation of a thread a height, which is less for one that lies deeper, and holds for a whole move. It is
@@ -36,10 +37,10 @@ final class Heights {
 
     /** The condition that an activation is left, as seen from wherever the thread is now. */
     StopCondition leaving(long height) {
-        if (!byDepth) {
-            return new StopCondition.LeavesFrame(thread, 0, height);
-        }
         Stack stack = debugger.unwind(thread);
+        if (!byDepth) {
+            return leaving(stack, thread, height);
+        }
         int level = (int) Math.max(0, height + 1 + depth(stack));
         if (target.kind() != Target.Kind.LIVE) {
             return new StopCondition.LeavesFrame(thread, level, 0);
@@ -47,6 +48,17 @@ final class Heights {
         List<Frame> all = activations(stack.frames(Integer.MAX_VALUE));
         return new StopCondition.LeavesFrame(
                 thread, level, all.get(Math.min(level, all.size() - 1)).id().stackAddress());
+    }
+
+    /** The condition that the activation with a canonical frame address is left. */
+    static StopCondition leaving(Stack stack, int thread, long cfa) {
+        int level = 0;
+        for (Optional<Frame> at = Optional.of(stack.top());
+                at.isPresent() && at.get().id().stackAddress() != cfa;
+                at = at.get().caller()) {
+            level += activations(List.of(at.get())).size();
+        }
+        return new StopCondition.LeavesFrame(thread, level, cfa);
     }
 
     /** Called at each pause of the move. At the live edge, both ways of counting callers are open. */

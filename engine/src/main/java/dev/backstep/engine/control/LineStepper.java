@@ -268,9 +268,10 @@ final class LineStepper {
         Spot at = entersCalls ? calls.throughStubs(from) : from;
         if (!at.isSteppable() && !at.hasSteppableCaller()) {
             List<StopCondition> mains = new ArrayList<>();
-            at.modules().resolveFunction("main").stream()
-                    .filter(place -> from.lines().isSteppable(place.address()))
-                    .forEach(place -> mains.add(breakpointAt(place.address())));
+            new CodeSpec.Main()
+                    .resolve(at.modules()).stream()
+                            .filter(place -> from.lines().isSteppable(place.address()))
+                            .forEach(place -> mains.add(breakpointAt(place.address())));
             if (mains.isEmpty()) {
                 return calls.leave(FORWARD, at);
             }

@@ -2,9 +2,11 @@ package dev.backstep.engine.control;
 
 import dev.backstep.dwarf.model.AddressRange;
 import dev.backstep.dwarf.model.LineRow;
+import dev.backstep.dwarf.model.SourceFile;
 import dev.backstep.dwarf.model.SourceLine;
 import dev.backstep.dwarf.model.Subprogram;
 import dev.backstep.engine.symbols.LoadedFunction;
+import dev.backstep.engine.symbols.LoadedModule;
 import dev.backstep.engine.symbols.ModuleMap;
 import dev.backstep.engine.symbols.Sources;
 import java.util.ArrayList;
@@ -22,6 +24,9 @@ import org.jspecify.annotations.Nullable;
 final class Lines {
     /** Bounds the search through a table that has few statements or none. */
     private static final int MAX_ROWS = 4096;
+
+    /** Where Rust's standard library, which is linked into the program, says that its sources are. */
+    private static final List<String> RUST_LIBRARY = List.of("/rustc/", "/rust/deps/");
 
     private final ModuleMap modules;
     private final Sources sources;
@@ -49,9 +54,18 @@ final class Lines {
             return false;
         }
         Optional<LineRow> row = statementFor(pc);
-        return row.isPresent()
-                && (!modules.moduleAt(pc).map(m -> m.isSystemLibrary()).orElse(false)
-                        || sources.exists(row.get().file()));
+        if (row.isEmpty()) {
+            return false;
+        }
+        // A function is steppable as a whole, wherever the code inlined into it comes from.
+        SourceFile file = modules.functionAt(pc)
+                .map(function -> function.function().declaration())
+                .map(SourceLine::file)
+                .orElse(row.get().file());
+        boolean isSystem =
+                modules.moduleAt(pc).filter(LoadedModule::isSystemLibrary).isPresent()
+                        || RUST_LIBRARY.stream().anyMatch(file.path()::startsWith);
+        return !isSystem || sources.exists(file);
     }
 
     /** The out-of-line function at an address, then the calls inlined there, outermost first. */

@@ -100,8 +100,13 @@ final class Mover {
         long height = travel.heights().of(debugger.stack(), frame);
         Optional<LoadedFunction> function = frame.function();
         if (frame.kind() == Frame.Kind.INLINED && function.isPresent()) {
-            finishInlined(function.get(), height, at);
-            return Outcome.arrived(ALL);
+            if (direction == FORWARD) {
+                leaveInlined(function.get(), height, at);
+                return Outcome.arrived(ALL);
+            }
+            travel.probe(() -> backToInlinedCall(function.get(), height, at));
+            int inside = at.modules().functionsAt(calls.here().pc()).indexOf(function.get());
+            return Outcome.arrived(inside < 0 ? ALL : inside + 1);
         }
         if (frame.level() == 0 && at.isTrampoline()) {
             calls.leave(direction, at);
@@ -119,7 +124,16 @@ final class Mover {
         return Outcome.arrived(ALL);
     }
 
-    private void finishInlined(LoadedFunction call, long height, Spot from) {
+    /** An inlined call has no instruction of its own: it is at its first, before it has been stepped into. */
+    private void backToInlinedCall(LoadedFunction call, long height, Spot from) {
+        Spot before = leaveInlined(call, height, from);
+        long first = calls.instruction(FORWARD).pc();
+        if (!call.contains(first) || (first != call.entry() && call.contains(first - 1))) {
+            target.seek(before.position());
+        }
+    }
+
+    private Spot leaveInlined(LoadedFunction call, long height, Spot from) {
         Spot at = from;
         while (Long.compareUnsigned(at.height(), height) < 0) {
             at = calls.leave(direction, at);
@@ -132,6 +146,7 @@ final class Mover {
                     .orElseThrow();
             at = calls.over(direction, at, calls.leaveRange(direction, range));
         }
+        return at;
     }
 
     /** Runs to one of the addresses, with {@code sameFrame} not in a deeper call, or until the frame is left. */

@@ -140,7 +140,10 @@ public final class Watchpoint extends Breakpoint {
             current = true;
         }
         if (scope != null) {
-            traps.on(new StopCondition.LeavesFrame(owner, 0, scope.stackAddress()), (hit, reasons) -> {
+            if (!debugger.hasThread(owner)) {
+                return;
+            }
+            traps.on(Heights.leaving(debugger.unwind(owner), owner, scope.stackAddress()), (hit, reasons) -> {
                 reasons.removeIf(reason -> reason instanceof Reason.WatchHit stale && stale.breakpoint() == this);
                 reasons.add(new Reason.WatchEnded(this));
             });
@@ -256,6 +259,6 @@ public final class Watchpoint extends Breakpoint {
     }
 
     private Optional<Frame> frame(FrameId id) {
-        return debugger.hasThread(owner) ? debugger.unwind(owner).find(id) : Optional.empty();
+        return debugger.find(owner, id);
     }
 }
