@@ -14,6 +14,10 @@ public record Moment(long position, long sequence) {
         return new Moment(timed.position(), timed.sequence());
     }
 
+    boolean isAfter(TimedEvent timed) {
+        return timed.position() <= position && timed.sequence() < sequence;
+    }
+
     long tick() {
         return 2 * position + 1;
     }

@@ -20,7 +20,7 @@ final class Page {
     static final int WORDS = BYTES / Long.BYTES;
     static final int LINES = 64;
 
-    /** Finds the position that the first write through any of the windows leads to. */
+    /** Finds the moment just before the first write through any of the windows. */
     interface FirstWrite {
         Moment through(List<Window> windows);
     }
@@ -32,6 +32,11 @@ final class Page {
     final List<TimedEvent> objectWrites = new ArrayList<>();
     /** The windows that end in a final image. */
     final List<Window> finals = new ArrayList<>();
+
+    /** How many of the windows, from the first, are a private page's own and not its object's. */
+    final int ownWindows;
+    /** Whether it may have got its own copy before the kept history, so that its object tells nothing certain. */
+    final boolean maybeCopied;
 
     final boolean shared;
     /** No segment that ends before this position matters. */
@@ -70,22 +75,23 @@ final class Page {
         boolean objectChanges = !objectWrites.isEmpty() || shares.stream().anyMatch(Share::writable);
         boolean ownWrites = !shared && (lineage.firstWritable >= 0 || lineage.writableLater);
         Moment copied = objectChanges && ownWrites ? firstWrite.through(lineage.windows) : Moment.NEVER;
-        objectWrites.removeIf(timed -> timed.position() >= copied.position());
+        objectWrites.removeIf(timed -> !copied.isAfter(timed));
         if (!shared) {
             windows.addAll(lineage.windows);
         }
         boolean writtenBeforeStart = !shared && isTrimmedAway(lineage.firstWritable);
+        maybeCopied = writtenBeforeStart;
+        ownWindows = windows.size();
         for (Share share : shared || objectChanges ? shares : List.<Share>of()) {
             Window window = share.window();
-            Moment last = new Moment(copied.position() - 1, copied.sequence());
+            Moment to = window.to();
+            boolean endsFirst = to.position() <= copied.position() && to.sequence() <= copied.sequence();
             windows.add(
-                    window.to().position() < copied.position()
-                            ? window
-                            : new Window(window.space(), window.address(), BYTES, window.from(), last));
+                    endsFirst ? window : new Window(window.space(), window.address(), BYTES, window.from(), copied));
             writtenBeforeStart |=
                     share.writable() && isTrimmedAway(window.from().position());
         }
-        for (Window window : windows) {
+        for (Window window : maybeCopied ? windows.subList(0, ownWindows) : windows) {
             if (window.to().position() == Moment.NEVER.position() && journal.finalImagePosition(window.space()) >= 0) {
                 finals.add(window);
             }

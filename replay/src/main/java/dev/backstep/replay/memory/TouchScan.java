@@ -38,9 +38,11 @@ final class TouchScan {
     }
 
     void add(Page page, TouchSink sink) {
-        for (Window window : page.windows) {
+        TouchSink ofObject = page.maybeCopied ? doubting(sink) : sink;
+        for (int i = 0; i < page.windows.size(); i++) {
+            Window window = page.windows.get(i);
             if (window.meets(trace.start(), trace.end())) {
-                Tap tap = new Tap(window, sink);
+                Tap tap = new Tap(window, i < page.ownWindows ? sink : ofObject);
                 taps.add(tap);
                 byAddress
                         .computeIfAbsent(window.address(), unused -> new ArrayList<>())
@@ -52,7 +54,8 @@ final class TouchScan {
         for (TimedEvent timed : page.objectWrites) {
             if (holds(timed.position()) && timed.event() instanceof Event.ObjectWritten written) {
                 long offset = written.offset() - page.lineage.offset;
-                addPending(Moment.of(timed).tick(), timed.sequence(), sink, offset, written.bytes(), TouchSink.WRITE);
+                addPending(
+                        Moment.of(timed).tick(), timed.sequence(), ofObject, offset, written.bytes(), TouchSink.WRITE);
             }
         }
         for (Window window : page.finals) {
@@ -64,12 +67,23 @@ final class TouchScan {
         }
     }
 
+    /** For accesses that may or may not reach the page. */
+    private static TouchSink doubting(TouchSink sink) {
+        return (word, tick, kind, mask, value) -> {
+            if (kind != TouchSink.LOAD) {
+                sink.touch(word, tick, kind == TouchSink.WRITE ? TouchSink.FORGET : kind, mask, 0);
+            }
+        };
+    }
+
     /** Whether this is the segment that a position's state is read from. */
     private boolean holds(long position) {
         return position >= trace.start() && position <= trace.end() && journal.segmentAt(position) == trace.index();
     }
 
     void run() {
+        // One long write can reach a page through two mappings, and then the higher address is written last.
+        taps.sort(Comparator.comparing(tap -> tap.window().address(), Long::compareUnsigned));
         for (TimedEvent timed : trace.events()) {
             addKernelWrite(timed, Moment.of(timed).tick(), TouchSink.WRITE);
         }

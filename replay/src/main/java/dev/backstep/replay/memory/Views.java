@@ -129,8 +129,12 @@ final class Views {
             List<Touch> found = sieve.mayHold(segment) ? touches.next(segment, -1, Direction.FORWARD) : List.of();
             while (!found.isEmpty()) {
                 long position = found.get(0).position();
-                if (found.stream().anyMatch(touch -> touch.kind() == Touch.Kind.WRITE)) {
-                    return new Moment(position, Long.MAX_VALUE);
+                for (Touch touch : found) {
+                    if (touch.kind() == Touch.Kind.WRITE) {
+                        return touch.event() != null
+                                ? Moment.of(touch.event())
+                                : new Moment(position - 1, Long.MAX_VALUE);
+                    }
                 }
                 found = touches.next(segment, position, Direction.FORWARD);
             }

@@ -10,7 +10,7 @@ public record Window(int space, long address, long length, Moment from, Moment t
     }
 
     public boolean isOpenFor(TimedEvent timed) {
-        return from.sequence() < timed.sequence() && timed.sequence() < to.sequence();
+        return from.sequence() < timed.sequence() && to.isAfter(timed);
     }
 
     /** Whether it may be open at some time from one position to another. */
