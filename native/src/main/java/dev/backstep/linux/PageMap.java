@@ -55,7 +55,7 @@ public final class PageMap implements AutoCloseable {
     }
 
     /** Returns how far it came. */
-    long scan(long start, long end, boolean anonymousOnly, Visitor visitor) {
+    private long scan(long start, long end, boolean anonymousOnly, Visitor visitor) {
         NativeBuffer buffer = BUFFER.get();
         ByteBuffer bytes = buffer.bytes();
         long file = anonymousOnly ? SCAN_FILE : 0;

@@ -58,6 +58,17 @@ class EndingsTest {
     }
 
     @Test
+    void aProgramThatIsKilledFromOutsideEndsItsJournal() {
+        try (Running running =
+                record("sh", "-c", "echo \"pids $$ $$ .\"; while :; do :; done").start()) {
+            assertThat(ProcessHandle.of(pids(running).get(0)).orElseThrow().destroyForcibly())
+                    .isTrue();
+            running.finish().refused(137);
+            assertEnded(Exit.signal(9));
+        }
+    }
+
+    @Test
     void aRunThatIsToldToStopIsKeptThoughItExitsCleanly() {
         String script = "trap 'echo leaving; exit 0' TERM; echo started; while :; do sleep 0.01; done";
         try (Running running =
@@ -161,7 +172,9 @@ class EndingsTest {
 
     @Test
     void anAttachedProcessIsHealthyAfterEachDetach() {
+        // The kernel would go on writing to an rseq area that is already registered, which the audit would report.
         try (Running server = Run.of(Fixture.compile("kernel/resident.c").binary())
+                .env("GLIBC_TUNABLES", "glibc.pthread.rseq=0")
                 .interactive()
                 .start()) {
             server.await("ready");
@@ -195,7 +208,7 @@ class EndingsTest {
         try (Journal opened = Journals.open(journal)) {
             assertThat(opened.exit()).isEqualTo(exit);
         }
-        Rig.check(journal);
+        assertThat(Rig.check(journal).faults()).isEmpty();
     }
 
     private static void assertIncomplete(Path folder) {

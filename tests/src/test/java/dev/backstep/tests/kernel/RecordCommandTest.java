@@ -173,6 +173,7 @@ class RecordCommandTest {
             String script = """
                     ./mappings deleted_file_shared_with_a_child; ./mappings truncation; ./leaks not_dumpable
                     cp mappings secret; chmod 111 secret; ./secret dev_zero
+                    cp mappings setuid; chmod u+s setuid; ./setuid dev_zero; ./setuid dev_zero; ./leaks unknown_ptrace
                     cp mappings gone; exec 5<gone; rm gone; /proc/self/fd/5 system_v_segment; exec ./secret dev_zero""";
             Result result = Run.of(
                             demote,
@@ -189,9 +190,12 @@ class RecordCommandTest {
                     .env("HOME", folder)
                     .env("XDG_CACHE_HOME", folder)
                     .run();
-            assertThat(result.succeeded().err()).containsOnlyOnce("is left to run unrecorded");
-            assertThat(result.lines()).filteredOn("done"::equals).hasSize(6);
-            Rig.check(folder.resolve("journal"));
+            assertThat(result.succeeded().err())
+                    .containsOnlyOnce("is left to run unrecorded")
+                    .containsOnlyOnce("setuid or setgid")
+                    .containsOnlyOnce("uses ptrace");
+            assertThat(result.lines()).filteredOn("done"::equals).hasSize(9);
+            assertThat(Rig.check(folder.resolve("journal")).faults()).isEmpty();
         } finally {
             Scratch.delete(folder);
         }
