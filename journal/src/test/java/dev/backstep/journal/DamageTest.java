@@ -188,7 +188,7 @@ class DamageTest {
                 ends.add(journal.end());
             }
         }
-        assertThat(ends).isSorted().contains(400L, 500L, 600L);
+        assertThat(ends).isSorted().startsWith(500L).endsWith(600L);
     }
 
     @Test

@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CancellationException;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +22,14 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CallStacks {
     private static final int CACHED_SEGMENTS = 3;
+
+    private static final class Quit extends CancellationException {
+        private static final long serialVersionUID = 1L;
+
+        Quit() {
+            super("Quit");
+        }
+    }
 
     private record After(int segment, Activation stack) {}
 
@@ -37,6 +46,7 @@ public final class CallStacks {
 
     private final Map<Integer, Map<Integer, StackChanges>> cache = new LinkedHashMap<>(8, 1, true);
     private int passed;
+    private volatile boolean interrupted;
 
     public CallStacks(History history) {
         this.history = history;
@@ -55,6 +65,11 @@ public final class CallStacks {
                 }
             }
         });
+    }
+
+    /** Ends the pass that is under way, if any, with a {@link CancellationException}. Its progress is kept. */
+    public void interrupt() {
+        interrupted = true;
     }
 
     public synchronized Activation at(int thread, long position) {
@@ -162,8 +177,12 @@ public final class CallStacks {
     }
 
     private void passUpTo(int segments) {
+        interrupted = false;
         try (ReadAhead<LoadedSegment> ahead = history.transfers()) {
             while (passed < segments) {
+                if (interrupted) {
+                    throw new Quit();
+                }
                 pass(ahead.get(passed));
             }
         }

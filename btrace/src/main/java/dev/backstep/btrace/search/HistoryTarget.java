@@ -39,7 +39,7 @@ public abstract class HistoryTarget implements Target {
         return thread;
     });
     private @Nullable ReadyFlag flag;
-    private @Nullable CallStacks stacks;
+    private volatile @Nullable CallStacks stacks;
     private volatile long position;
     private volatile long progress;
     private volatile boolean interrupted;
@@ -80,10 +80,12 @@ public abstract class HistoryTarget implements Target {
 
     /** The call stacks as control flow gives them, worked out on first use. */
     public final synchronized CallStacks callStacks() {
-        if (stacks == null) {
-            stacks = new CallStacks(history);
+        CallStacks known = stacks;
+        if (known == null) {
+            known = new CallStacks(history);
+            stacks = known;
         }
-        return stacks;
+        return known;
     }
 
     public final History recorded() {
@@ -161,6 +163,15 @@ public abstract class HistoryTarget implements Target {
     @Override
     public final void interrupt() {
         interrupted = true;
+        interruptReading();
+    }
+
+    @Override
+    public final void interruptReading() {
+        CallStacks busy = stacks;
+        if (busy != null) {
+            busy.interrupt();
+        }
     }
 
     @Override

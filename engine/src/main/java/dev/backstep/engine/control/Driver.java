@@ -63,6 +63,8 @@ final class Driver implements AutoCloseable {
         interrupted = true;
         if (resumed) {
             target.interrupt();
+        } else {
+            target.interruptReading();
         }
     }
 

@@ -39,6 +39,9 @@ public interface Target extends Machine, AutoCloseable {
     /** Ends the current move within 200 ms, at a valid position. Any thread may call it. */
     void interrupt();
 
+    /** Asks a read that takes long, such as a first call stack, to give up with an exception. Any thread may call it. */
+    default void interruptReading() {}
+
     /** Hands over one waiting event, or null if there is none. */
     @Nullable
     StopEvent nextEvent();

@@ -13,7 +13,6 @@ import java.util.List;
  * @param firstEvent the sequence number of its first event
  */
 public record Cycle(int number, long start, long firstEvent, List<SegmentAt> segments, List<ImageAt> images) {
-    private static final int LAST_NUMBER = 2_900_000;
 
     /** Where a segment lies. Its log is the next entry. */
     public record SegmentAt(long offset, Summary summary) {}
@@ -55,7 +54,7 @@ public record Cycle(int number, long start, long firstEvent, List<SegmentAt> seg
     }
 
     static Cycle decode(ByteSource in) {
-        Cycle cycle = empty((int) in.upTo(LAST_NUMBER), in.upTo(Layout.MAX_POSITION), in.upTo(Layout.MAX_POSITION));
+        Cycle cycle = empty(in.index(), in.upTo(Layout.MAX_POSITION), in.upTo(Layout.MAX_POSITION));
         long offset = 0;
         for (int left = in.count(); left > 0; left--) {
             offset += in.index();

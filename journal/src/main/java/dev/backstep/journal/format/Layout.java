@@ -50,15 +50,16 @@ public final class Layout {
     /** The cycle that a file holds, or -1. */
     public static int cycleOf(Path file) {
         String name = String.valueOf(file.getFileName());
-        if (name.length() != 8 + CYCLE_SUFFIX.length() || !name.endsWith(CYCLE_SUFFIX)) {
+        int end = name.length() - CYCLE_SUFFIX.length();
+        if (end < 8 || !name.endsWith(CYCLE_SUFFIX)) {
             return -1;
         }
         try {
-            int date = Integer.parseInt(name, 0, 8, 10);
-            return (int) Math.max(
-                    -1,
-                    LocalDate.of(date / 10_000, date / 100 % 100, date % 100).toEpochDay());
-        } catch (NumberFormatException | DateTimeException e) {
+            long date = Long.parseLong(name, 0, end, 10);
+            long day = LocalDate.of(Math.toIntExact(date / 10_000), (int) (date / 100 % 100), (int) (date % 100))
+                    .toEpochDay();
+            return Math.toIntExact(Math.max(-1, day));
+        } catch (NumberFormatException | DateTimeException | ArithmeticException e) {
             return -1;
         }
     }

@@ -26,8 +26,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Writes a journal folder. The caller's thread gathers history into segments, and hands them to the {@link Pipeline},
- * through a {@link Window} if the journal is deferred. A timer seals a segment that fills slowly; it is the only reason
- * for the locking here.
+ * through a {@link Window} if the journal is deferred or keeps only its latest history. A timer sends on what would
+ * otherwise wait; it is the only reason for the locking here.
  */
 public final class FolderWriter implements JournalWriter {
     /** A log of this size is compressed where it lies; a smaller one is copied. */
@@ -61,7 +61,7 @@ public final class FolderWriter implements JournalWriter {
         long last = retention.lastInstructions();
         maxSegmentInstructions = last > 0 ? Math.max(1, last / 4) : Long.MAX_VALUE;
         pipeline = new Pipeline(new Store(folder.toAbsolutePath(), retention), new Levels(header.mode()));
-        window = retention.deferred() ? new Window(retention, pipeline) : null;
+        window = retention.deferred() || last > 0 ? new Window(retention, pipeline) : null;
         outlet = window != null ? window : pipeline;
         catalogue = new CatalogueBuilder(header, outlet);
         boolean trims = last > 0 || retention.maxBytes() < Retention.DEFAULT.maxBytes();
@@ -71,7 +71,8 @@ public final class FolderWriter implements JournalWriter {
         if (notes != null) {
             notes.begin(header);
         }
-        if (window == null) {
+        if (!retention.deferred()) {
+            pipeline.start();
             Pipeline.daemons("journal-timer").newThread(this::sealRegularly).start();
         }
     }
@@ -303,6 +304,9 @@ public final class FolderWriter implements JournalWriter {
             while (!closed) {
                 if (!sealedLately && !segment.isEmpty()) {
                     seal();
+                }
+                if (window != null) {
+                    window.spillAll();
                 }
                 sealedLately = false;
                 wait(SEAL_EVERY_MILLIS);

@@ -72,6 +72,11 @@ final class Pipeline implements Outlet {
         });
     }
 
+    /** Has Chronicle start now, which takes a while, and not with the first entry. */
+    void start() {
+        append(List.of(), Store::open);
+    }
+
     /** Says that history was dropped: what is on disk is out of date, and these are the live threads' registers. */
     void restart(Map<Integer, long[]> registers) {
         append(List.of(), store -> store.restart(registers));

@@ -77,10 +77,6 @@ final class QueueWriter implements AutoCloseable {
         Folders.makePrivate(folder.resolve("metadata.cq4t"));
     }
 
-    int cycle() {
-        return cycle;
-    }
-
     /** The bytes used in the current cycle's file. */
     long length() {
         return length;

@@ -23,6 +23,9 @@ final class Store {
     /** A size cap is kept by dropping about this share of it at a time. */
     private static final int CYCLES_PER_CAP = 8;
 
+    /** Chronicle's two metadata files, and room for the end mark of a small journal. */
+    private static final long OVERHEAD_BYTES = 272 << 10;
+
     private static final long MAX_CYCLE_BYTES = 1L << 36;
 
     private final Path folder;
@@ -42,32 +45,38 @@ final class Store {
         this.retention = retention;
     }
 
-    void catalogue(Label label, List<Piece.Stored> body) throws IOException {
+    void open() throws IOException {
         if (catalogue == null) {
             catalogue = new QueueWriter(Layout.catalogue(folder), id);
             catalogue.appendExcerpt(Layout.formatMark(Layout.VERSION), new byte[0]);
+            history = new QueueWriter(Layout.history(folder), id);
         }
-        catalogue.append(label, body);
+    }
+
+    void catalogue(Label label, List<Piece.Stored> body) throws IOException {
+        open();
+        Objects.requireNonNull(catalogue).append(label, body);
     }
 
     void segment(Parcel.Sealed segment, List<Piece.Stored> table, List<Piece.Stored> log) throws IOException {
         long start = segment.summary().start();
-        QueueWriter queue = history;
-        if (queue == null || outOfDate || (segment.end() > start && isFull(queue))) {
-            queue = startCycle(start, segment.firstEvent(), segment.notes());
+        QueueWriter queue = Objects.requireNonNull(history);
+        if (cycles.isEmpty() || outOfDate || (segment.end() > start && isFull(queue))) {
+            startCycle(queue, start, segment.firstEvent(), segment.notes());
         }
         long offset = queue.append(segment.entries().get(0).label(), table);
         queue.append(segment.entries().get(1).label(), log);
         current().segments().add(new Cycle.SegmentAt(offset, segment.summary()));
         segment.threads().applyTo(registers);
-        while (oldestIsSpare(queue)) {
+        while (outOfDate ? cycles.size() > 1 : oldestIsSpare(queue)) {
             dropOldest(queue);
         }
+        outOfDate = false;
     }
 
     /** An image with no history before it is of a process that the journal does not reach. */
     void image(Label label, List<Piece.Stored> body) throws IOException {
-        if (history != null && !outOfDate) {
+        if (history != null && !cycles.isEmpty() && !outOfDate) {
             long offset = history.append(label, body);
             current()
                     .images()
@@ -149,25 +158,17 @@ final class Store {
                         || (last > 0 && instructions >= last / 2));
     }
 
-    private QueueWriter startCycle(long position, long firstEvent, byte[] notes) throws IOException {
-        QueueWriter queue = history;
-        int number = queue == null ? 0 : queue.cycle() + 1;
+    private void startCycle(QueueWriter queue, long position, long firstEvent, byte[] notes) throws IOException {
+        int number = cycles.isEmpty() ? 0 : current().number() + 1;
         Entry entry = Entry.of(
                 new Label(Kind.CHECKPOINT, position, firstEvent, number), new Checkpoint(registers, notes).encode());
-        if (queue == null) {
-            queue = new QueueWriter(Layout.history(folder), id);
-            history = queue;
+        if (number == 0) {
             queue.append(entry.label(), entry.store());
         } else {
             cycleBytes.add(queue.length());
             queue.roll(entry.label(), entry.store());
         }
         cycles.add(Cycle.empty(number, position, firstEvent));
-        while (outOfDate && cycles.size() > 1) {
-            dropOldest(queue);
-        }
-        outOfDate = false;
-        return queue;
     }
 
     /** The size cap always leaves two cycles, as the last may hold next to nothing. */
@@ -176,7 +177,7 @@ final class Store {
         if (cycles.size() > 1 && last > 0 && current().end() - cycles.get(1).start() >= last) {
             return true;
         }
-        long bytes = queue.length() + (catalogue == null ? 0 : catalogue.length());
+        long bytes = OVERHEAD_BYTES + queue.length() + (catalogue == null ? 0 : catalogue.length());
         for (long closed : cycleBytes) {
             bytes += closed;
         }

@@ -7,13 +7,14 @@ import java.util.HashMap;
 import java.util.Map;
 
 /**
- * A deferred journal's entries, held uncompressed in memory. History that the retention no longer needs is dropped
- * here; past the memory limit, the oldest goes on to disk.
+ * Entries held uncompressed in memory. History that the retention no longer needs is dropped here, and so costs no
+ * compression; past the memory limit, the oldest goes on to disk.
  */
 final class Window implements Outlet {
-    private static final long MAX_BYTES = 512L << 20;
+    private static final long DEFERRED_BYTES = 512L << 20;
+    private static final long PROMPT_BYTES = 64L << 20;
 
-    private final long limitBytes = Math.min(MAX_BYTES, Runtime.getRuntime().maxMemory() / 6 * 5);
+    private final long limitBytes;
     private final long lastInstructions;
     private final Pipeline pipeline;
     private final Deque<Entry> catalogue = new ArrayDeque<>();
@@ -27,6 +28,9 @@ final class Window implements Outlet {
     Window(Retention retention, Pipeline pipeline) {
         this.lastInstructions = retention.lastInstructions();
         this.pipeline = pipeline;
+        limitBytes = Math.min(
+                retention.deferred() ? DEFERRED_BYTES : PROMPT_BYTES,
+                Runtime.getRuntime().maxMemory() / 6 * 5);
     }
 
     @Override
