@@ -6,11 +6,9 @@ import dev.backstep.dwarf.RangeIndex;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +29,7 @@ public final class SymbolTable {
     private final ElfFile layout;
     private final List<Symbol> symbols;
     private @Nullable RangeIndex<Symbol> byAddress;
-    private @Nullable Map<String, List<Symbol>> byName;
+    private final Map<String, List<Symbol>> byName = new HashMap<>();
 
     /** An entry of a symbol table as it is stored. */
     record Entry(String name, long value, long size, int info, int section) {}
@@ -39,12 +37,14 @@ public final class SymbolTable {
     /** Reads the tables of {@code files}, which share the addresses of the first. A damaged table is left out. */
     public SymbolTable(List<ElfFile> files, Consumer<String> warnings) {
         layout = files.get(0);
-        Set<Symbol> all = new LinkedHashSet<>();
+        List<Symbol> all = new ArrayList<>();
+        // A full table has all that the dynamic one has.
+        int wanted = files.stream().anyMatch(file -> file.has(".symtab")) ? Section.SYMTAB : Section.DYNSYM;
         for (ElfFile file : files) {
             List<Section> sections = file.sections();
             for (Section section : sections) {
                 try {
-                    if (section.type() == Section.SYMTAB || section.type() == Section.DYNSYM) {
+                    if (section.type() == wanted) {
                         entries(file, section).forEach(entry -> define(entry, sections, all));
                     }
                 } catch (DwarfException e) {
@@ -77,7 +77,7 @@ public final class SymbolTable {
         return entries;
     }
 
-    private static void define(Entry entry, List<Section> sections, Set<Symbol> into) {
+    private static void define(Entry entry, List<Section> sections, List<Symbol> into) {
         String name = entry.name;
         // Names in "$" mark code and data for disassemblers, and those in ".L" are an assembler's labels.
         if (entry.section == 0
@@ -124,14 +124,19 @@ public final class SymbolTable {
 
     /** The symbols with this linkage name, global ones first. */
     public List<Symbol> named(String name) {
-        if (byName == null) {
-            byName = new HashMap<>();
-            for (Symbol symbol : symbols) {
-                List<Symbol> same = byName.computeIfAbsent(symbol.name(), unused -> new ArrayList<>(1));
-                same.add(symbol.isGlobal() && !same.isEmpty() && !same.get(0).isGlobal() ? 0 : same.size(), symbol);
+        return byName.computeIfAbsent(name, this::search);
+    }
+
+    /** Sessions ask for few names, so a pass for each is cheaper than an index. */
+    private List<Symbol> search(String name) {
+        List<Symbol> found = new ArrayList<>();
+        for (Symbol symbol : symbols) {
+            if (symbol.name().equals(name)) {
+                found.add(symbol);
             }
         }
-        return List.copyOf(byName.getOrDefault(name, List.of()));
+        found.sort(Comparator.comparing(symbol -> !symbol.isGlobal()));
+        return List.copyOf(found);
     }
 
     private RangeIndex<Symbol> indexAddresses() {

@@ -8,11 +8,13 @@ import dev.backstep.dwarf.elf.Section;
 import dev.backstep.dwarf.line.LineHeader;
 import dev.backstep.dwarf.line.LineTable;
 import dev.backstep.dwarf.model.LineRow;
+import dev.backstep.dwarf.model.Names;
 import dev.backstep.dwarf.model.Scope;
 import dev.backstep.dwarf.model.SourceFile;
 import dev.backstep.dwarf.model.Subprogram;
 import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Types;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -36,6 +38,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class DebugInfo {
     private static final int MAX_WARNINGS = 20;
+    private static final int MIN_POOLED_LENGTH = 4;
 
     private final DebugFiles.Found program;
     private final DebugFiles.Found debug;
@@ -52,6 +55,7 @@ public final class DebugInfo {
     private @Nullable SplitUnits splits;
     private @Nullable RangeIndex<UnitCode> byAddress;
     private @Nullable DwarfFile supplement;
+    private @Nullable String pooledStrings;
     private boolean supplementSought;
     private int warningCount;
     private int nesting;
@@ -77,6 +81,30 @@ public final class DebugInfo {
             names = new GlobalNames(this);
         }
         return names;
+    }
+
+    /**
+     * False if a name is not among the pooled strings, where gcc and clang put every name of four or more characters.
+     * For their output that rules the name out, at far less cost than a look-up.
+     */
+    public boolean mayHave(String name) {
+        String key = Names.key(name);
+        if (key.length() < MIN_POOLED_LENGTH || name.contains(" ") || !key.matches("\\w+")) {
+            return true;
+        }
+        if (pooledStrings == null) {
+            pooledStrings = "";
+            try {
+                if (debug.elf().supplementLink().isEmpty()) {
+                    pooledStrings = StandardCharsets.ISO_8859_1
+                            .decode(debug.elf().data(".debug_str").duplicate())
+                            .toString();
+                }
+            } catch (DwarfException e) {
+                warn(e.getMessage() + ", among the names");
+            }
+        }
+        return pooledStrings.isEmpty() || pooledStrings.contains(key);
     }
 
     public Optional<LineRow> lineAt(long address) {

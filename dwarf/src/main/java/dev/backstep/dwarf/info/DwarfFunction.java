@@ -24,6 +24,9 @@ final class DwarfFunction extends DwarfScope implements Subprogram {
     private static final String UNNAMED = "??";
 
     private @Nullable String name;
+    private @Nullable Language language;
+    private @Nullable Expression latestBase;
+    private long latestPc;
     private @Nullable List<CallSite> callSites;
 
     DwarfFunction(Die die, List<AddressRange> ranges, @Nullable DwarfScope parent) {
@@ -72,8 +75,11 @@ final class DwarfFunction extends DwarfScope implements Subprogram {
 
     @Override
     public Language language() {
-        // After link-time optimisation, only the unit of the declaration knows.
-        return orElse(Language.C, () -> die.declaration().unit().language());
+        if (language == null) {
+            // After link-time optimisation, only the unit of the declaration knows.
+            language = orElse(Language.C, () -> die.declaration().unit().language());
+        }
+        return language;
     }
 
     @Override
@@ -128,12 +134,15 @@ final class DwarfFunction extends DwarfScope implements Subprogram {
         if (isInlined()) {
             return outermost().frameBase(pc, frame);
         }
-        Attribute base = die.get(At.FRAME_BASE);
-        Expression expression = base == null ? null : AddressLists.location(base, pc, false);
-        if (expression == null) {
+        if (latestBase == null || latestPc != pc) {
+            Attribute base = die.get(At.FRAME_BASE);
+            latestBase = base == null ? null : AddressLists.location(base, pc, false);
+            latestPc = pc;
+        }
+        if (latestBase == null) {
             throw Missing.optimizedOut();
         }
-        return expression.value(frame);
+        return latestBase.value(frame);
     }
 
     @Override

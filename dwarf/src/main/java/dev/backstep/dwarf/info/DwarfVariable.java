@@ -24,6 +24,10 @@ final class DwarfVariable implements Variable {
     private @Nullable String name;
     private @Nullable Type type;
     private @Nullable Die definition;
+    /** The expression last used, and where: a breakpoint's condition asks at one address again and again. */
+    private @Nullable Expression latest;
+
+    private long latestPc;
 
     DwarfVariable(Die die) {
         this.die = die;
@@ -88,12 +92,17 @@ final class DwarfVariable implements Variable {
 
     @Override
     public Location locate(long pc, FrameState frame) {
+        if (latest != null && latestPc == pc) {
+            return latest.locate(frame, type().size());
+        }
         Attribute constant = definition().has(At.LOCATION) ? null : definition().get(At.CONST_VALUE);
         if (constant != null) {
             return new Location.Known(bytes(constant));
         }
         Expression expression =
                 expression(pc, isParameter() && die.unit().info().isEntry(pc));
+        latest = expression;
+        latestPc = pc;
         return expression == null ? Location.OPTIMIZED_OUT : expression.locate(frame, type().size());
     }
 

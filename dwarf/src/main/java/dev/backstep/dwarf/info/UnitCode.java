@@ -95,7 +95,8 @@ final class UnitCode {
         byAddress = index;
         DebugInfo info = unit.info();
         DieTree tree = info.guarded(unit, () -> info.full(unit).tree());
-        for (int i = 0; tree != null && i < tree.size(); i++) {
+        // An assembler describes each alias of a routine, and the last is the public one.
+        for (int i = tree == null ? -1 : tree.size() - 1; tree != null && i >= 0; i--) {
             if (tree.tag(i) == Tag.SUBPROGRAM && tree.get(i).hasCode()) {
                 Die die = tree.get(i);
                 DwarfFunction function = info.guarded(unit, () -> {

@@ -39,9 +39,6 @@ public final class Frame {
         SIGNAL
     }
 
-    /** Leaves room, among the negative inline depths, for the calls inlined into each function that is gone. */
-    private static final int TAIL_CALL_STRIDE = 1024;
-
     private final Stack stack;
     private final int level;
     private final Activation activation;
@@ -74,7 +71,7 @@ public final class Frame {
         if (activation.isSignalFrame()) {
             return Kind.SIGNAL;
         }
-        return inlineDepth() > 0 ? Kind.INLINED : tailCalls > 0 ? Kind.TAIL_CALL : Kind.NORMAL;
+        return tailCalls > 0 ? Kind.TAIL_CALL : inlineDepth() > 0 ? Kind.INLINED : Kind.NORMAL;
     }
 
     private int inlineDepth() {
@@ -84,7 +81,7 @@ public final class Frame {
     public FrameId id() {
         long inlined = inlineDepth() > 0 ? function().orElseThrow().entry() : 0;
         return new FrameId(
-                activation.stackAddress(), activation.entry(), inlineDepth() - tailCalls * TAIL_CALL_STRIDE, inlined);
+                activation.stackAddress(), activation.entry(), tailCalls > 0 ? -tailCalls : inlineDepth(), inlined);
     }
 
     /** How many frames that really are on the stack lie inside this one. */
@@ -257,7 +254,7 @@ public final class Frame {
 
     /** What a parameter was when the function was entered, if its caller's debug information tells. */
     public Location locateAtEntry(BoundVariable parameter) {
-        return kind() == Kind.INLINED
+        return inlineDepth() > 0
                 ? Location.OPTIMIZED_OUT
                 : parameter
                         .variable()

@@ -121,7 +121,8 @@ public final class Stack {
     }
 
     private void add(Activation activation, int skipped, int tailCalls) {
-        int count = activation.isSignalFrame()
+        // As in GDB, a tail call shows only the function in whose text it stands.
+        int count = activation.isSignalFrame() || tailCalls > 0
                 ? 1
                 : Math.max(1, activation.code.functions().size());
         for (int index = Math.min(skipped, count - 1); index < count; index++) {

@@ -110,9 +110,11 @@ final class CodeResolver {
 
     /** The functions that debug information has for a name. That of system libraries is large, and a last resort. */
     private List<LoadedFunction> described(String name, List<Long> symbols) {
-        Function<LoadedModule, List<LoadedFunction>> search = module -> module.info().names().functions(name).stream()
-                .map(function -> new LoadedFunction(function, module))
-                .toList();
+        Function<LoadedModule, List<LoadedFunction>> search = module -> !module.mayDescribe(name)
+                ? List.of()
+                : module.info().names().functions(name).stream()
+                        .map(function -> new LoadedFunction(function, module))
+                        .toList();
         List<LoadedFunction> own = map.search(false, search);
         return own.isEmpty() && symbols.isEmpty() ? map.search(true, search) : own;
     }

@@ -114,6 +114,11 @@ public final class LoadedModule {
         return code;
     }
 
+    /** False if this is a system library whose debug information is not worth indexing for a name. */
+    boolean mayDescribe(String name) {
+        return !isSystemLibrary() || info().mayHave(name);
+    }
+
     DebugInfo info() {
         return file.info();
     }

@@ -178,16 +178,16 @@ public final class ModuleMap {
 
     /** A type that needs no keyword: a typedef, a base type, or any type of C++ or Rust. */
     public Optional<Type> type(String name, long context) {
-        return names.nearest(context, (global, near) -> global.type(name, near));
+        return names.nearest(name, context, (global, near) -> global.type(name, near));
     }
 
     /** A struct, class, union or enumeration. */
     public Optional<Type> taggedType(String name, long context) {
-        return names.nearest(context, (global, near) -> global.taggedType(name, near));
+        return names.nearest(name, context, (global, near) -> global.taggedType(name, near));
     }
 
     public Optional<Type> enumerationOf(String enumerator, long context) {
-        return names.nearest(context, (global, near) -> global.enumerationOf(enumerator, near));
+        return names.nearest(enumerator, context, (global, near) -> global.enumerationOf(enumerator, near));
     }
 
     /** The class of a C++ object, from its virtual table pointer. */

@@ -43,9 +43,18 @@ final class NameLookup {
         return module.contains(context) ? context - module.bias() : 0;
     }
 
-    <T> Optional<T> nearest(long context, BiFunction<GlobalNames, Long, Optional<T>> lookup) {
+    /** A system library's debug information is large, so it is searched only for a name that it seems to have. */
+    private static boolean mayDefine(LoadedModule module, String name) {
+        return !module.isSystemLibrary()
+                || !module.file().symbols().named(name).isEmpty()
+                || (name.contains("::") && module.info().mayHave(name));
+    }
+
+    <T> Optional<T> nearest(String name, long context, BiFunction<GlobalNames, Long, Optional<T>> lookup) {
         for (LoadedModule module : order(context)) {
-            Optional<T> found = lookup.apply(module.info().names(), within(module, context));
+            Optional<T> found = module.mayDescribe(name)
+                    ? lookup.apply(module.info().names(), within(module, context))
+                    : Optional.empty();
             if (found.isPresent()) {
                 return found;
             }
@@ -74,8 +83,7 @@ final class NameLookup {
         String key = Names.key(typed).replace("~", "");
         String hint = key.startsWith("operator") || key.startsWith("basic_") || key.equals("allocator") ? "" : key;
         return module.file().symbols().all().stream()
-                .filter(symbol -> symbol.kind() != Symbol.Kind.THREAD_LOCAL
-                        && symbol.name().contains(hint))
+                .filter(symbol -> symbol.name().contains(hint) && symbol.kind() != Symbol.Kind.THREAD_LOCAL)
                 .filter(symbol -> Demangler.withoutResult(symbol.name())
                         .filter(name -> Names.selects(typed, name) && !name.contains("[clone .cold"))
                         .isPresent())
@@ -91,6 +99,9 @@ final class NameLookup {
 
     private Optional<BoundVariable> findVariable(String name, long context) {
         for (LoadedModule module : order(context)) {
+            if (!mayDefine(module, name)) {
+                continue;
+            }
             Optional<Variable> found = module.info().names().variable(name, within(module, context));
             if (found.isPresent()) {
                 return Optional.of(new BoundVariable(found.get(), module));
@@ -106,6 +117,9 @@ final class NameLookup {
     /** A declaration, or a library's own definition, gives a type to a variable that has only a symbol. */
     private Optional<BoundVariable> described(String name, long context) {
         for (LoadedModule module : order(context)) {
+            if (!mayDefine(module, name)) {
+                continue;
+            }
             Optional<Variable> found = module.info()
                     .names()
                     .declaredVariable(name, within(module, context))
@@ -121,6 +135,9 @@ final class NameLookup {
         Optional<SourceLine> here =
                 map.functionAt(context).map(function -> function.function().declaration());
         for (LoadedModule module : order(context)) {
+            if (!mayDefine(module, name)) {
+                continue;
+            }
             List<LoadedFunction> found = module.info().names().functions(name).stream()
                     .filter(function -> !function.isInlined() && isNamed(function, name))
                     .sorted(Comparator.comparing((Subprogram function) -> !sameFile(function, here)))

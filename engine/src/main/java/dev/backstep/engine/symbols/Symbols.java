@@ -171,7 +171,9 @@ public final class Symbols {
         Set<ObjectFile> searched = new LinkedHashSet<>();
         for (Known known : new ArrayList<>(latest.values())) {
             if (known.map.modules().stream().anyMatch(module -> module.file().equals(user))) {
-                known.map.modules().forEach(module -> searched.add(module.file()));
+                known.map.modules().stream()
+                        .filter(module -> module.mayDescribe(name))
+                        .forEach(module -> searched.add(module.file()));
             }
         }
         searched.remove(user);

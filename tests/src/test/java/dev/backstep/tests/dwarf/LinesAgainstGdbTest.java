@@ -64,9 +64,8 @@ class LinesAgainstGdbTest {
         StoredProgram program = new StoredProgram(libc);
         Set<String> theirs = Gdb.batch(libc, describing(program, 7)).lines().collect(Collectors.toSet());
         List<String> ours = describe(program, 7);
-        List<String> different = ours.stream()
-                .filter(line -> !theirs.contains(line) && !line.contains(".S:"))
-                .toList();
+        List<String> different =
+                ours.stream().filter(line -> !theirs.contains(line)).toList();
         assertThat(ours).hasSizeGreaterThan(100_000);
         assertThat(different).isEmpty();
     }

@@ -29,7 +29,24 @@ class BacktraceTest {
     }
 
     @Test
-    void andWithoutIt() {
+    void theLibrarysOwnNamesAreFound() {
+        assertThat(record("qsort")
+                        .replay(
+                                "whatis main_arena",
+                                "print sizeof(struct malloc_chunk)",
+                                "print/d _REG_ESPACE",
+                                "tbreak _IO_acquire_lock_fct",
+                                "break msort.c:65"))
+                .contains(
+                        "type = struct malloc_state",
+                        "$1 = 48",
+                        "$2 = 12",
+                        "Temporary breakpoint 1 at ",
+                        "Breakpoint 2 at ");
+    }
+
+    @Test
+    void runsFromAbortThroughQsortToMainWithoutIt() {
         try (Replayed run = new Replayed(record("qsort"), FileSource.NONE)) {
             assertThat(run.functions())
                     .containsSubsequence("raise", "abort", "compare", "qsort_r", "sort", "main")
