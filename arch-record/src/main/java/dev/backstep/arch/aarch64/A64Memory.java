@@ -141,6 +141,12 @@ final class A64Memory {
         if (mode % 2 == 1) {
             b.set(i.rn, moved);
         }
+        // Which value a register gets that is named twice is up to the CPU.
+        if (loads && registers[0] == registers[1] && vector) {
+            i.captureV(i.rd);
+        } else if (loads && registers[0] == registers[1]) {
+            i.captureX(i.rd);
+        }
     }
 
     private void exclusive() {

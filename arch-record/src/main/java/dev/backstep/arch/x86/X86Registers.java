@@ -93,9 +93,9 @@ final class X86Registers {
         set.add(RegisterSet.Group.VECTOR, mxcsr());
         set.feature("i386.linux");
         set.remote(Register.untracked("orig_eax", 4));
-        set.feature("i386.segments");
-        set.add(GENERAL, Register.at("fs_base", X86Words.FS_BASE, 4, INTEGER));
-        set.add(GENERAL, Register.at("gs_base", X86Words.GS_BASE, 4, INTEGER));
+        // GDB 13 stops with an internal error if an i386 target describes these two.
+        set.listed(GENERAL, Register.at("fs_base", X86Words.FS_BASE, 4, INTEGER));
+        set.listed(GENERAL, Register.at("gs_base", X86Words.GS_BASE, 4, INTEGER));
         if (avx) {
             set.feature("i386.avx");
             upperHalves(set, 0, 8);

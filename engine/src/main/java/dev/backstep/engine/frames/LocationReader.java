@@ -1,5 +1,6 @@
 package dev.backstep.engine.frames;
 
+import dev.backstep.arch.Register;
 import dev.backstep.dwarf.model.Location;
 import java.nio.ByteOrder;
 
@@ -12,7 +13,8 @@ record LocationReader(Activation frame) {
         } else if (location instanceof Location.Known known) {
             return Contents.known(known.bytes()).slice(offset, size);
         } else if (location instanceof Location.InRegister in) {
-            return lowPart(frame.register(in.dwarfNumber()), offset + size).slice(offset, size);
+            Contents register = frame.register(in.dwarfNumber());
+            return (isRightAligned(in) ? lowPart(register, offset + size) : register).slice(offset, size);
         } else if (location instanceof Location.Pieces pieces) {
             return assemble(pieces, offset, size);
         }
@@ -23,10 +25,22 @@ record LocationReader(Activation frame) {
         return frame.thread.architecture().byteOrder().equals(ByteOrder.BIG_ENDIAN);
     }
 
+    /** On a big-endian CPU a short integer lies at the end of its register, but a short float at the start. */
+    private boolean isRightAligned(Location.InRegister in) {
+        return isBigEndian()
+                && frame.thread
+                        .architecture()
+                        .registers()
+                        .byDwarfNumber(in.dwarfNumber())
+                        .filter(register ->
+                                register.type() == Register.Type.FLOAT || register.type() == Register.Type.VECTOR)
+                        .isEmpty();
+    }
+
     /** A value smaller than its register lies at the less significant end. */
-    private Contents lowPart(Contents register, long size) {
+    private static Contents lowPart(Contents register, long size) {
         int spare = (int) Math.max(0, register.bytes().length - size);
-        return isBigEndian() ? register.slice(spare, register.bytes().length - spare) : register;
+        return register.slice(spare, register.bytes().length - spare);
     }
 
     private Contents assemble(Location.Pieces whole, long offset, int size) {
@@ -54,7 +68,7 @@ record LocationReader(Activation frame) {
         if (piece.location() instanceof Location.InRegister in) {
             source = frame.register(in.dwarfNumber());
             first = skipped
-                    + (isBigEndian()
+                    + (isRightAligned(in)
                             ? 8L * source.bytes().length - piece.bitSize() - piece.bitOffset()
                             : piece.bitOffset());
             first = Math.max(0, first);

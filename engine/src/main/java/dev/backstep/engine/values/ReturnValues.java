@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 
 /** Finds a function's result, and its arguments at its first instruction, by the calling convention. */
 public final class ReturnValues {
@@ -46,6 +47,18 @@ public final class ReturnValues {
         } catch (UnmappedException | ValueException e) {
             return Optional.of(Value.unavailable(context, type));
         }
+    }
+
+    /** Where a result that is returned in memory will be, which some conventions only show on entry. */
+    public static OptionalLong addressAtEntry(Context atEntry, Type functionType) {
+        Type type = functionType.strip().target();
+        if (type.strip().language() != Language.RUST
+                && atEntry.architecture().convention().resultAtEntry(shape(atEntry, type))
+                        instanceof Placement.Indirect indirect) {
+            Value pointer = placed(atEntry, atEntry.types().voidPointer(), indirect.address());
+            return pointer.isAvailable() ? OptionalLong.of(pointer.asLong()) : OptionalLong.empty();
+        }
+        return OptionalLong.empty();
     }
 
     /** The arguments of a function at its very first instruction, before its prologue has stored them. */

@@ -91,7 +91,7 @@ final class Stub {
 
     /** Runs one instruction, after delivering a signal unless that is 0. */
     Stop step(int signal) {
-        return resume(signal == 0 ? "s" : "S" + HexFormat.of().toHexDigits((byte) Signals.toGdb(signal)));
+        return resume(signal == 0 ? "s" : "vCont;S" + HexFormat.of().toHexDigits((byte) Signals.toGdb(signal)));
     }
 
     /** Runs until an address or a signal is reached, after delivering a signal unless that is 0. */

@@ -24,6 +24,7 @@ final class StubRegisters {
     private final BitSet generalWords = new BitSet();
     private final long steppingFlags;
     private final @Nullable Register status;
+    private final boolean physicalX87;
     private String lastPacket;
 
     StubRegisters(Connection connection, Description description, RegisterSet set) {
@@ -31,6 +32,7 @@ final class StubRegisters {
         this.set = set;
         this.steppingFlags = description.platform().steppingFlags;
         this.status = set.named("ps").orElse(null);
+        this.physicalX87 = X87Order.isPhysical(connection, description);
         lastPacket = connection.ask("g");
         long digit = 0;
         for (Description.Entry entry : description.registers()) {
@@ -65,6 +67,9 @@ final class StubRegisters {
         }
         if (status != null) {
             words[status.word()] &= ~steppingFlags;
+        }
+        if (physicalX87) {
+            X87Order.rotate(words);
         }
         BitSet read = (BitSet) generalWords.clone();
         for (int i = 0; !wanted.isEmpty() && i < others.size(); i++) {

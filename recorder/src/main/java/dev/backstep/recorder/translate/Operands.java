@@ -210,10 +210,13 @@ final class Operands {
         }
     }
 
-    /** bsf and bsr leave their destination alone when the source is zero, whatever the manuals allow. */
+    /** bsf and bsr leave their destination alone when the source is zero, and rdssp when there is no shadow stack. */
     private boolean keepsOldValue() {
         int mnemonic = instruction.getMnemonic();
-        return mnemonic == Mnemonic.BSF || mnemonic == Mnemonic.BSR;
+        return mnemonic == Mnemonic.BSF
+                || mnemonic == Mnemonic.BSR
+                || mnemonic == Mnemonic.RDSSPD
+                || mnemonic == Mnemonic.RDSSPQ;
     }
 
     private int renamed(int register, boolean mayShare) {

@@ -22,6 +22,7 @@ import dev.backstep.engine.values.Context;
 import dev.backstep.engine.values.FrameValues;
 import dev.backstep.engine.values.NamedValue;
 import dev.backstep.engine.values.ReturnValues;
+import dev.backstep.engine.values.Value;
 import dev.backstep.engine.values.ValueException;
 import dev.backstep.engine.values.ValuePrinter;
 import dev.backstep.journal.Journal;
@@ -32,6 +33,7 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Consumer;
 import org.agrona.collections.LongArrayList;
 import org.jspecify.annotations.Nullable;
@@ -302,9 +304,18 @@ public final class Calls {
         if (!end.returned()) {
             return "(did not return)";
         }
-        Context context = inquiry.context(call.site().thread(), end.position());
-        return ReturnValues.of(context, function.type())
-                .map(value ->
+        int thread = call.site().thread();
+        Optional<Value> result = ReturnValues.of(inquiry.context(thread, end.position()), function.type());
+        if (result.isPresent() && !result.get().isAvailable()) {
+            OptionalLong address =
+                    ReturnValues.addressAtEntry(inquiry.context(thread, call.entered()), function.type());
+            if (address.isPresent()) {
+                result = Optional.of(Value.at(
+                        inquiry.context(thread, end.position()), result.get().type(), address.getAsLong()));
+            }
+        }
+        Context context = inquiry.context(thread, end.position());
+        return result.map(value ->
                         "= " + new ValuePrinter(context, workspace.options().withPretty(false)).printNested(value))
                 .orElse("");
     }

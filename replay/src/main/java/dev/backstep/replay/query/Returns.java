@@ -67,7 +67,12 @@ final class Returns {
         long last = inquiry.history().previousInstruction(thread, position);
         Flow flow = inquiry.history().flowAt(last);
         // A signal's handler ends with the sigreturn that follows its return.
-        return new End(position, flow == Flow.SYSCALL || (flow == Flow.RETURN && spAfter(last) == callerSp));
+        if (flow != Flow.RETURN) {
+            return new End(position, flow == Flow.SYSCALL);
+        }
+        // With 32-bit pointers, a function may also pop the address of its result.
+        long popped = spAfter(last) - callerSp;
+        return new End(position, popped == 0 || popped == Integer.BYTES);
     }
 
     /** As the instruction itself left it, whatever signal came next. */

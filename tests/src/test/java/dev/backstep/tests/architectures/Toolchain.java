@@ -2,10 +2,15 @@ package dev.backstep.tests.architectures;
 
 import dev.backstep.arch.Architecture;
 import dev.backstep.arch.Architectures;
+import dev.backstep.tests.support.Backstep;
 import dev.backstep.tests.support.Fixture;
+import dev.backstep.tests.support.Recording;
 import dev.backstep.tests.support.Run;
+import dev.backstep.tests.support.Scratch;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -48,11 +53,28 @@ public enum Toolchain {
                 .strip());
     }
 
+    /** Runs {@code record} with few environment variables, each of which costs the loader thousands of steps. */
+    public static Recording record(String input, Map<String, Object> variables, Object... arguments) {
+        Path journal = Scratch.path("journal");
+        Run run = Backstep.command("record", "-o", journal, arguments)
+                .input(input)
+                .within(Duration.ofMinutes(5));
+        for (String name : System.getenv().keySet()) {
+            run = name.matches("PATH|JAVA_HOME|BACKSTEP_.*|XDG_CACHE_HOME") ? run : run.env(name, null);
+        }
+        for (Map.Entry<String, Object> variable : variables.entrySet()) {
+            run = run.env(variable.getKey(), variable.getValue());
+        }
+        return new Recording(journal, run.run());
+    }
+
+    public Fixture compileDynamic(String name, String... flags) {
+        return Fixture.compileWith(tool("gcc"), "architectures/" + name, flags);
+    }
+
     /** Static, which spares a slow recording the loader's work. */
     public Fixture compile(String name, String... flags) {
-        return Fixture.compileWith(
-                tool("gcc"),
-                "architectures/" + name,
-                Stream.concat(Stream.of(flags), Stream.of("-static")).toArray(String[]::new));
+        return compileDynamic(
+                name, Stream.concat(Stream.of(flags), Stream.of("-static")).toArray(String[]::new));
     }
 }

@@ -1,0 +1,107 @@
+package dev.backstep.tests.recipes;
+
+import static dev.backstep.tests.recipes.RandomProgram.ARENA;
+import static dev.backstep.tests.recipes.RandomProgram.ARENA_BYTES;
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assertions.fail;
+
+import dev.backstep.arch.x86.X86Words;
+import dev.backstep.cli.prompt.OpenJournal;
+import dev.backstep.engine.target.Bytes;
+import dev.backstep.engine.target.Target;
+import dev.backstep.journal.Journal;
+import dev.backstep.journal.Journals;
+import dev.backstep.replay.Verifier;
+import dev.backstep.tests.support.Backstep;
+import dev.backstep.tests.support.Recording;
+import dev.backstep.tests.support.Scratch;
+import java.nio.LongBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntConsumer;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+/** Replay of a random program equals the single-stepped CPU after every instruction, forwards and backwards. */
+class RandomInstructionsTest {
+    private static final List<String> EVERY_WAY = List.of("translate full", "step full", "translate btrace");
+
+    @Test
+    @Timeout(240)
+    void everyFormReplaysAsTheCpuRanIt() {
+        check(RandomProgram.write(2, Forms.ALL, 1500, 1), "seed 2", EVERY_WAY);
+    }
+
+    @Test
+    @Tag("soak")
+    void manySeedsReplayAsTheCpuRanThem() {
+        int first = Integer.getInteger("seed", 1000);
+        for (int seed = first; seed < first + Integer.getInteger("seeds", 20); seed++) {
+            List<String> ways = seed % 4 == 0 ? EVERY_WAY : EVERY_WAY.subList(0, 1);
+            check(RandomProgram.write(seed, Forms.ALL, 4000, 1), "seed " + seed, ways);
+            // Blocks that run again are linked by the recorder, and may be compiled by the replayer.
+            check(RandomProgram.write(seed, List.of(), 40, 200), "a loop of seed " + seed, ways);
+        }
+    }
+
+    private static void check(Path program, String name, List<String> ways) {
+        CpuTrace trace = new CpuTrace(program);
+        assertTrue(trace.last() < 10_000 || name.contains("loop") || trace.faults() > 100, "too few faults");
+        for (String way : ways) {
+            String[] words = way.split(" ", 2);
+            Recording recording = Backstep.record("--method", words[0], "--mode", words[1], "--", program);
+            recording.result().succeeded();
+            try (Journal journal = Journals.open(recording.journal());
+                    Target target = OpenJournal.targetOn(
+                            journal, Map.of("XDG_CACHE_HOME", Scratch.folder().toString()))) {
+                IntConsumer compare = position -> compare(trace, target, position, name + ", " + way);
+                for (int position = 1; position <= trace.last(); position++) {
+                    compare.accept(position);
+                }
+                assertEquals(trace.last() + 1, target.end());
+                if (target.kind() == Target.Kind.FULL) {
+                    Bytes saves = target.read(1, RandomProgram.SAVES, RandomProgram.SAVES_BYTES);
+                    assertArrayEquals(recording.result().stdout(), saves.data(), "saved state");
+                }
+                for (int position = trace.last(); position >= 1; position--) {
+                    compare.accept(position);
+                }
+                assertEquals(List.of(), Verifier.verify(journal).faults());
+            }
+            Scratch.delete(recording.journal());
+        }
+    }
+
+    private static void compare(CpuTrace trace, Target target, int position, String run) {
+        target.seek(position);
+        long[] expected = trace.at(position);
+        long[] words = target.registers(1).words();
+        String fault = null;
+        if (words[X86Words.RIP] != expected[X86Words.RIP]) {
+            fault = "rip is %x, not %x".formatted(words[X86Words.RIP], expected[X86Words.RIP]);
+        } else if (target.kind() == Target.Kind.FULL) {
+            int word = target.architecture().registers().firstDifference(words, expected);
+            fault = word >= 0
+                    ? "word %d is %x, not %x".formatted(word, words[word], expected[word])
+                    : memoryFault(target.read(1, ARENA, ARENA_BYTES), expected);
+        }
+        if (fault != null) {
+            fail("%s: at position %d, after %s, %s".formatted(run, position, trace.before(position), fault));
+        }
+    }
+
+    private static String memoryFault(Bytes arena, long[] expected) {
+        if (!arena.isComplete()) {
+            return "bytes " + arena.missing() + " of the arena are unavailable";
+        }
+        LongBuffer words = CpuTrace.wordsOf(arena.data());
+        int at = words.mismatch(LongBuffer.wrap(expected, X86Words.COUNT, ARENA_BYTES / 8));
+        return at < 0
+                ? null
+                : "memory at %x is %x, not %x".formatted(ARENA + 8L * at, words.get(at), expected[X86Words.COUNT + at]);
+    }
+}
