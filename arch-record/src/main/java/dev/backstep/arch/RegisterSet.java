@@ -22,10 +22,14 @@ public final class RegisterSet {
 
     private final Builder parts;
     private final List<Register> all;
+    private final Register pc;
+    private final Register sp;
     private final @Nullable Register[] owners;
 
     private RegisterSet(Builder parts) {
         this.parts = parts;
+        this.pc = get("pc");
+        this.sp = get("sp");
         this.all = List.copyOf(parts.groups.keySet());
         this.owners = new Register[parts.wordCount];
         for (Register register : all) {
@@ -50,11 +54,11 @@ public final class RegisterSet {
     }
 
     public Register pc() {
-        return get("pc");
+        return pc;
     }
 
     public Register sp() {
-        return get("sp");
+        return sp;
     }
 
     /** Every register once, at its full width and without aliases, in the order of {@code info all-registers}. */

@@ -15,6 +15,7 @@ import dev.backstep.cli.pack.PackCommand;
 import dev.backstep.cli.prompt.DebugCommand;
 import dev.backstep.cli.prompt.ReplayCommand;
 import dev.backstep.cli.record.RecordCommand;
+import dev.backstep.cli.report.ReportCommand;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -42,6 +43,7 @@ final class Subcommands {
         all.put("verify", () -> new VerifyCommand());
 
         // Failures
+        all.put("report", () -> new ReportCommand());
         all.put("hunt", () -> new HuntCommand());
         all.put("rerun", () -> new RerunCommand());
 

@@ -8,6 +8,7 @@ import dev.backstep.cli.Subcommand;
 import dev.backstep.cli.journals.Descriptions;
 import dev.backstep.cli.record.RecordOptions;
 import dev.backstep.cli.record.RecordedRun;
+import dev.backstep.cli.report.Reports;
 import dev.backstep.journal.Exit;
 import dev.backstep.linux.Caller;
 import dev.backstep.linux.Descriptor;
@@ -107,7 +108,7 @@ public final class HuntCommand implements Subcommand {
             summary = String.format(
                     Locale.ROOT, "run %,d (seed %d) failed: %s", last.number(), last.seed(), run.ending());
             progress.say(summary);
-            failure = new JunitFile.Failure(summary, explain(journal));
+            failure = new JunitFile.Failure(summary, explain(console, journal));
             console.out().print(failure.report());
         } else {
             progress.say(summary);
@@ -172,8 +173,9 @@ public final class HuntCommand implements Subcommand {
         }
     }
 
-    private static String explain(Path journal) {
+    private static String explain(Console console, Path journal) {
         String name = Descriptions.command(List.of(journal.toString()));
-        return "\nDebug it:     backstep replay " + name + "\nRun it again: backstep rerun " + name + "\n";
+        return Reports.textOrReason(console, journal) + "\nDebug it:     backstep replay " + name
+                + "\nRun it again: backstep rerun " + name + "\n";
     }
 }

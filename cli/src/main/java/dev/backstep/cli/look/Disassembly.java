@@ -110,7 +110,9 @@ final class Disassembly {
             if (showsSource) {
                 context.modules().lineAt(address).ifPresent(row -> source(row.sourceLine(), withCode));
             }
-            String label = entry == null ? Scalars.label(context, address) : String.format(" <%+d>", address - entry);
+            String label = entry == null
+                    ? Scalars.label(context, address).replaceFirst("(?<!\\+[0-9]{1,19})>$", "+0>")
+                    : String.format(" <%+d>", address - entry);
             String bytes = HexFormat.ofDelimiter(" ").formatHex(instruction.bytes());
             session.println(Instruction.marker(context, address) + "0x"
                     + HexFormat.of().toHexDigits(address, digits) + label + ":\t"

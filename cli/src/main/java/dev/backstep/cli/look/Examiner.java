@@ -27,6 +27,7 @@ final class Examiner {
             last address shown, and $__ its contents.""", (session, text) -> of(session).run(text));
 
     private final Session session;
+    private long lastCount = 1;
     private char lastLetter = 'x';
     private char lastSize = 'w';
     private OptionalLong next = OptionalLong.empty();
@@ -49,12 +50,14 @@ final class Examiner {
     }
 
     private void run(String arguments) {
-        Format format = Format.parse(arguments);
+        Format typed = Format.parse(arguments);
+        Format format = arguments.isEmpty() ? Format.parse("/" + lastCount) : typed;
+        lastCount = format.count();
         long address = format.rest().isEmpty()
                 ? next.orElseThrow(() -> new CommandError("Argument required (starting display address)."))
                 : addressOf(DataCommands.evaluate(session, format.rest()));
         examine(format, address);
-        session.repeatAs("x" + format.written());
+        session.repeatAs("x");
     }
 
     private static long addressOf(Value operand) {
@@ -99,23 +102,19 @@ final class Examiner {
 
     private long numbers(Context context, long start, long count, int unit, char letter) {
         int perLine = Math.min(8, 16 / unit);
-        Type type = context.types().integer(unit, letter != 'a');
-        long shown = 0;
-        try {
-            for (; shown < count; shown++) {
-                session.checkInterrupt();
-                Value value = Value.at(context, type, start + shown * unit);
-                String label =
-                        (shown == 0 ? "" : "\n") + Scalars.address(context, context.wrap(start + shown * unit)) + ":";
-                session.print((shown % perLine == 0 ? label : "") + "\t");
-                session.print(value.isAvailable() ? Scalars.formatted(value, letter, true) : "<unavailable>");
-                if (shown == count - 1) {
-                    remember(value);
-                }
+        Type type = context.types().named((letter == 'a' ? "uint" : "int") + 8 * unit + "_t");
+        for (long shown = 0; shown < count; shown++) {
+            session.checkInterrupt();
+            Value value = Value.at(context, type, start + shown * unit);
+            String label =
+                    (shown == 0 ? "" : "\n") + Scalars.address(context, context.wrap(start + shown * unit)) + ":";
+            session.print((shown % perLine == 0 ? label : "") + "\t");
+            session.print(value.isAvailable() ? Scalars.formatted(value, letter, true) : "<unavailable>");
+            if (shown == count - 1) {
+                remember(value);
             }
-        } finally {
-            session.print(count == 0 ? "" : "\n");
         }
+        session.print(count == 0 ? "" : "\n");
         return start + count * unit;
     }
 

@@ -62,7 +62,7 @@ final class SymbolCommands {
         session.println(found.get().name()
                 + (offset == 0 ? "" : " + " + offset)
                 + section
-                + (module.isExecutable() ? "" : " of " + module.path()));
+                + (session.debugger().modules().modules().size() > 1 ? " of " + module.path() : ""));
     }
 
     private static String address(Context context, String name) {

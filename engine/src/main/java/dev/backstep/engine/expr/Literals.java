@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -51,10 +52,17 @@ final class Literals {
                 : new BigDecimal(real.group(1));
         Type type =
                 types.named(real.group(2).isEmpty() ? "double" : real.group(2).equals("f") ? "float" : "long double");
-        Value[] once = new Value[1];
+        return once(context -> Value.ofDecimal(context, type, number));
+    }
+
+    /** A constant that is worked out at its first use. */
+    private static Node once(Function<Context, Value> make) {
+        List<Value> made = new ArrayList<>(1);
         return evaluation -> {
-            once[0] = once[0] == null ? Value.ofDecimal(evaluation.context(), type, number) : once[0];
-            return once[0].in(evaluation.context());
+            if (made.isEmpty()) {
+                made.add(make.apply(evaluation.context()));
+            }
+            return made.get(0).in(evaluation.context());
         };
     }
 
@@ -69,7 +77,7 @@ final class Literals {
             boolean fitsSigned = !unsigned && number.bitLength() < bits;
             if (fitsSigned || (number.bitLength() <= bits && (unsigned || radix != 10 || bits >= Long.SIZE))) {
                 Type type = types.named(fitsSigned ? rank : "unsigned " + rank);
-                return evaluation -> Value.of(evaluation.context(), type, number);
+                return once(context -> Value.of(context, type, number));
             }
         }
         throw new ValueException("Numeric constant too large.");
@@ -93,11 +101,9 @@ final class Literals {
             units.addAll(units(part.substring(part.indexOf('"') + 1, part.length() - 1), (int) type.size()));
         }
         units.add(0L);
-        return evaluation -> array(
-                evaluation.context(),
-                units.stream()
-                        .map(unit -> Value.of(evaluation.context(), type, unit))
-                        .toList());
+        return once(context -> array(
+                context,
+                units.stream().map(unit -> Value.of(context, type, unit)).toList()));
     }
 
     private static Type characterType(String prefix, BuiltinTypes types) {

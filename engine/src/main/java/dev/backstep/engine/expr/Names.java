@@ -1,5 +1,6 @@
 package dev.backstep.engine.expr;
 
+import dev.backstep.dwarf.elf.Symbol;
 import dev.backstep.dwarf.model.Language;
 import dev.backstep.dwarf.model.Scope;
 import dev.backstep.dwarf.model.Subprogram;
@@ -268,7 +269,24 @@ final class Names {
                 .map(symbol -> {
                     Type type = symbol.isFunction() ? BuiltinTypes.UNDESCRIBED_CODE : BuiltinTypes.UNDESCRIBED_DATA;
                     return new Binding(context -> Value.at(context, type, symbol.address()), null);
-                });
+                })
+                .or(() -> threadLocal(name));
+    }
+
+    private Optional<Binding> threadLocal(String name) {
+        return modules.modules().stream()
+                .flatMap(module -> module.file().symbols().named(name).stream()
+                        .filter(symbol -> symbol.kind() == Symbol.Kind.THREAD_LOCAL)
+                        .map(symbol -> new Binding(
+                                context -> Value.at(
+                                        context,
+                                        BuiltinTypes.UNDESCRIBED_DATA,
+                                        context.frame()
+                                                .threadLocalAddress(module, symbol.address())
+                                                .orElseThrow(() -> new ValueException(
+                                                        "Cannot find the thread-local storage of " + name + "."))),
+                                null)))
+                .findFirst();
     }
 
     private static Optional<Binding> constant(String name) {

@@ -23,7 +23,8 @@ public final class Arithmetic {
     public static Value truth(Context context, boolean holds) {
         Language language = context.language();
         boolean hasBool = language == Language.CPP || language == Language.RUST;
-        return Value.of(context, context.types().named(hasBool ? "bool" : "int"), holds ? 1 : 0);
+        BuiltinTypes types = context.types();
+        return Value.of(context, hasBool ? types.named("bool") : types.integer(Integer.BYTES, true), holds ? 1 : 0);
     }
 
     public static Value plus(Value operand) {
@@ -78,7 +79,7 @@ public final class Arithmetic {
         Value left = Parts.referent(first);
         Value right = Parts.referent(second);
         Context context = left.context();
-        if (!Kinds.isNumber(left.type()) || !Kinds.isNumber(right.type())) {
+        if (!Kinds.isNumber(left.kind()) || !Kinds.isNumber(right.kind())) {
             return applyToOthers(operator, left, right);
         }
         if (left.kind() == Kind.FLOAT || right.kind() == Kind.FLOAT) {
@@ -99,10 +100,10 @@ public final class Arithmetic {
         if (context.isForTypesOnly()) {
             b = b.signum() == 0 && (operator == Operator.DIVIDE || operator == Operator.REMAINDER) ? BigInteger.ONE : b;
         }
-        return Value.of(context, type, compute(operator, a, b, width));
+        return Value.of(context, type, computeExactly(operator, a, b, width));
     }
 
-    private static BigInteger compute(Operator operator, BigInteger a, BigInteger b, int width) {
+    private static BigInteger computeExactly(Operator operator, BigInteger a, BigInteger b, int width) {
         return switch (operator) {
             case MULTIPLY -> a.multiply(b);
             case DIVIDE -> a.divide(divisor(b));
@@ -135,7 +136,7 @@ public final class Arithmetic {
         boolean narrowField =
                 value.home() instanceof Value.InMemory field && field.bitSize() != 0 && field.bitSize() < Integer.SIZE;
         if (type.size() < Integer.BYTES || narrowField) {
-            return types.named("int");
+            return types.integer(Integer.BYTES, true);
         }
         return types.integer(type.size(), Kinds.isSigned(type));
     }
@@ -150,6 +151,9 @@ public final class Arithmetic {
     private static Value applyToReals(Operator operator, Value left, Value right) {
         Context context = left.context();
         Type type = widerReal(left, right);
+        if (context.types().floatFormat(type) == FloatFormat.DOUBLE) {
+            return applyToDoubles(operator, context, type, toDouble(left), toDouble(right));
+        }
         Real a = (left.kind() == Kind.FLOAT ? left : Casts.cast(left, type)).asReal();
         Real b = (right.kind() == Kind.FLOAT ? right : Casts.cast(right, type)).asReal();
         boolean finite = a.finite() && b.finite();
@@ -171,9 +175,42 @@ public final class Arithmetic {
             case SUBTRACT -> summable ? Real.of(p.subtract(q)) : Real.of(x - y);
             case MULTIPLY -> ordinary ? Real.of(p.multiply(q)) : Real.of(x * y);
             case DIVIDE -> ordinary ? Real.of(p.divide(q, QUOTIENT)) : Real.of(x / y);
-            default -> throw new ValueException("Integer-only operation on floating point number.");
+            default -> Real.of(compute(operator, x, y));
         };
         return Value.of(context, type, result);
+    }
+
+    /** Java's doubles are C's, and far quicker than exact decimals: a condition may be tested millions of times. */
+    private static Value applyToDoubles(Operator operator, Context context, Type type, double a, double b) {
+        if (operator.compares()) {
+            boolean unordered = Double.isNaN(a) || Double.isNaN(b);
+            return truth(
+                    context, unordered ? operator == Operator.NOT_EQUAL : operator.holds(a == b ? 0 : a < b ? -1 : 1));
+        }
+        return Value.of(context, type, Double.doubleToRawLongBits(compute(operator, a, b)));
+    }
+
+    private static double compute(Operator operator, double a, double b) {
+        return switch (operator) {
+            case ADD -> a + b;
+            case SUBTRACT -> a - b;
+            case MULTIPLY -> a * b;
+            case DIVIDE -> a / b;
+            default -> throw new ValueException("Integer-only operation on floating point number.");
+        };
+    }
+
+    private static double toDouble(Value number) {
+        if (number.kind() != Kind.FLOAT) {
+            return number.asInteger().doubleValue();
+        }
+        return number.size() == Float.BYTES
+                ? Float.intBitsToFloat(number.bits().intValue())
+                : Double.longBitsToDouble((number.size() == Double.BYTES
+                                ? number
+                                : Casts.cast(number, number.context().types().named("double")))
+                        .bits()
+                        .longValue());
     }
 
     private static Value applyToOthers(Operator operator, Value first, Value second) {

@@ -48,6 +48,11 @@ public final class BuiltinTypes {
     private final boolean hasExtendedFloat;
     private final Map<String, Type> byName = new HashMap<>();
 
+    /** Of 1, 2, 4, 8 and 16 bytes. */
+    private final List<Type> signedByRank;
+
+    private final List<Type> unsignedByRank;
+
     private BuiltinTypes(Architecture architecture) {
         this.architecture = architecture;
         this.hasExtendedFloat =
@@ -78,6 +83,11 @@ public final class BuiltinTypes {
         add(Kind.FLOAT, 8, "double", "f64");
         add(Kind.FLOAT, hasExtendedFloat && word == 4 ? 12 : 16, "long double");
         add(Kind.FLOAT, 16, "_Float128", "__float128");
+        List<String> ranks = List.of("char", "short", "int", word == Long.BYTES ? "long" : "long long", "__int128");
+        signedByRank = ranks.stream()
+                .map(name -> named(name.equals("char") ? "signed char" : name))
+                .toList();
+        unsignedByRank = ranks.stream().map(name -> named("unsigned " + name)).toList();
     }
 
     private void add(Kind kind, int size, String... names) {
@@ -107,17 +117,8 @@ public final class BuiltinTypes {
 
     /** The plain integer type of a size. */
     public Type integer(long size, boolean signed) {
-        if (size <= Integer.BYTES) {
-            if (size <= Short.BYTES) {
-                return named(
-                        size == 1 ? (signed ? "signed char" : "unsigned char") : signed ? "short" : "unsigned short");
-            }
-            return named(signed ? "int" : "unsigned int");
-        }
-        if (size == architecture.pointerBytes()) {
-            return named(signed ? "long" : "unsigned long");
-        }
-        return named((signed ? "" : "unsigned ") + (size == Long.BYTES ? "long long" : "__int128"));
+        int rank = Long.SIZE - Long.numberOfLeadingZeros(Math.max(1, size) - 1);
+        return (signed ? signedByRank : unsignedByRank).get(Math.min(rank, signedByRank.size() - 1));
     }
 
     public Type pointerTo(Type target) {

@@ -66,8 +66,14 @@ public final class Casts {
         }
         Value found = null;
         if (pointer.isTrue()) {
-            Value whole = Parts.mostDerived(Parts.dereference(pointer));
+            Value object = Parts.dereference(pointer);
             Type wanted = type.strip().target();
+            Value whole = Parts.derivesFrom(object.type(), wanted)
+                            || operand.context().isForTypesOnly()
+                    ? object
+                    : Parts.mostDerived(object)
+                            .orElseThrow(() -> new ValueException(
+                                    "Couldn't determine value's most derived type for dynamic_cast"));
             found = Kinds.of(wanted) == Kind.VOID ? whole : Parts.upcast(whole, wanted);
         }
         if (found == null && reference && !operand.context().isForTypesOnly()) {
@@ -92,7 +98,9 @@ public final class Casts {
         if (!Parts.derivesFrom(wanted, actual)) {
             return address;
         }
-        Value derived = Parts.upcast(Parts.mostDerived(object), wanted);
+        Value derived = Parts.mostDerived(object)
+                .map(whole -> Parts.upcast(whole, wanted))
+                .orElse(null);
         if (derived != null) {
             return derived.address().orElse(address);
         }

@@ -113,7 +113,7 @@ final class CompoundPrinter {
             out.append(flexible ? ValuePrinter.scalar(Parts.decay(whole), options) : rust ? "[]" : "{}");
             return;
         }
-        long count = Math.min(type.count(), Math.max(1, Value.MAX_BYTES / element.size()));
+        long count = Math.min(type.count(), Math.max(1, whole.reach() / element.size()));
         Value value = count < type.count() ? whole.part(Types.arrayOf(element, count), 0) : whole;
         boolean small = element.size() <= Value.MAX_BYTES;
         Contents contents = small ? value.contents() : null;

@@ -21,6 +21,7 @@ public final class Context {
 
     private final Target target;
     private final int thread;
+    private final long position;
     private final Frame frame;
     private final @Nullable List<MemoryRange> reads;
     private final boolean typesOnly;
@@ -28,6 +29,7 @@ public final class Context {
     private Context(Target target, int thread, Frame frame, @Nullable List<MemoryRange> reads, boolean typesOnly) {
         this.target = target;
         this.thread = thread;
+        this.position = target.position();
         this.frame = frame;
         this.reads = reads;
         this.typesOnly = typesOnly;
@@ -63,6 +65,11 @@ public final class Context {
 
     public Target target() {
         return target;
+    }
+
+    /** Where the target stood when this was made. */
+    long position() {
+        return position;
     }
 
     public int thread() {

@@ -25,12 +25,23 @@ public final class Kinds {
         return INTEGERS.contains(of(type));
     }
 
+    static boolean isInteger(Kind kind) {
+        return INTEGERS.contains(kind);
+    }
+
     public static boolean isNumber(Type type) {
-        return isInteger(type) || of(type) == Kind.FLOAT;
+        return isNumber(of(type));
+    }
+
+    static boolean isNumber(Kind kind) {
+        return kind == Kind.FLOAT || isInteger(kind);
     }
 
     public static boolean isReference(Type type) {
-        Kind kind = of(type);
+        return isReference(of(type));
+    }
+
+    static boolean isReference(Kind kind) {
         return kind == Kind.REFERENCE || kind == Kind.RVALUE_REFERENCE;
     }
 

@@ -20,7 +20,7 @@ public final class Parts {
 
     /** What a reference refers to; any other value itself. */
     public static Value referent(Value value) {
-        return Kinds.isReference(value.type()) ? pointee(value) : value;
+        return Kinds.isReference(value.kind()) ? pointee(value) : value;
     }
 
     /** The value as an operand: past references, and with arrays and functions turned into pointers. */
@@ -68,7 +68,7 @@ public final class Parts {
         }
         if (kind == Kind.POINTER) {
             if (Kinds.of(value.type().strip().target()) == Kind.VOID) {
-                throw new ValueException("Attempt to take contents of a non-pointer value.");
+                throw new ValueException("Attempt to dereference a generic pointer.");
             }
             return pointee(value);
         }
@@ -325,25 +325,26 @@ public final class Parts {
                 || visit(type, visits).bases().stream().anyMatch(base -> derivesFrom(base.type(), ancestor, visits));
     }
 
-    /** The whole object of which this is a base, as its virtual table tells; itself if it has none. */
-    static Value mostDerived(Value object) {
+    /** The whole object of which this is a base, if it has a virtual table that tells. */
+    static Optional<Value> mostDerived(Value object) {
         Context context = object.context();
         if (object.address().isEmpty() || !hasVirtualTable(object.type(), new int[1])) {
-            return object;
+            return Optional.empty();
         }
         long table = object.part(context.types().voidPointer(), 0).asLong();
         Optional<Type> actual = context.modules().classOfVtable(table);
-        if (actual.isEmpty()) {
-            return object;
+        if (actual.isEmpty() || actual.get().isIncomplete()) {
+            return Optional.empty();
         }
         Type word = context.types().named("long");
         long toTop = Value.at(context, word, table - 2 * word.size()).asLong();
-        return Value.at(context, actual.get(), object.address().getAsLong() + toTop);
+        return Optional.of(Value.at(context, actual.get(), object.address().getAsLong() + toTop));
     }
 
     private static boolean hasVirtualTable(Type outer, int[] visits) {
         Type type = visit(outer, visits);
-        return type.members().stream().anyMatch(member -> member.name().startsWith("_vptr"))
+        return type.isIncomplete()
+                || type.members().stream().anyMatch(member -> member.name().startsWith("_vptr"))
                 || type.bases().stream().anyMatch(base -> base.virtual() || hasVirtualTable(base.type(), visits));
     }
 }

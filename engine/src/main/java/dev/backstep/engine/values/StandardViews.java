@@ -68,22 +68,23 @@ final class StandardViews {
         return -1;
     }
 
+    /** clang leaves some or all of this class to the library's debug information, so the ABI's layout is used. */
     private static View string(Value value) {
-        Type type = value.type().strip();
-        if (!type.isIncomplete()) {
-            return text(field(value, "_M_dataplus", "_M_p"), field(value, "_M_string_length"));
-        }
-        // clang leaves this class's members to the library's debug information. Their places are fixed by the ABI.
-        if (!type.name().startsWith("std::__cxx11::basic_string<char,")
-                || value.address().isEmpty()) {
-            throw new Views.UnknownLayout();
-        }
         Context context = value.context();
-        Type pointer = context.types().pointerTo(context.types().named("char"));
-        long address = value.address().getAsLong();
-        return text(
-                Value.at(context, pointer, address),
-                Value.at(context, context.types().named("unsigned long"), address + pointer.size()));
+        Type type = value.type().strip();
+        String name = type.name();
+        String unit =
+                name.substring(name.indexOf('<') + 1).replaceFirst("[,>].*", "").strip();
+        Type character = context.types().find(unit).orElseGet(() -> argument(value, 0));
+        Type pointer = context.types().pointerTo(character);
+        if (!type.isIncomplete() && type.size() != sizeOfString(context)) {
+            throw new Views.UnknownLayout(); // An allocator with a state of its own comes first.
+        }
+        return text(value.part(pointer, 0), value.part(context.types().named("unsigned long"), pointer.size()));
+    }
+
+    private static long sizeOfString(Context context) {
+        return 2L * context.architecture().pointerBytes() + 16;
     }
 
     private static View text(Value pointer, Value length) {
@@ -95,7 +96,7 @@ final class StandardViews {
     private static long sizeOf(Context context, Type element) {
         Type type = element.strip();
         if (type.isIncomplete() && type.name().startsWith("std::__cxx11::basic_string<")) {
-            return 2L * context.architecture().pointerBytes() + 16;
+            return sizeOfString(context);
         }
         if (type.size() == 0) {
             throw new Views.UnknownLayout();

@@ -13,7 +13,9 @@ import java.util.Optional;
 /** Reads the program's strings. */
 public final class Strings {
     /** Reads stay inside blocks of this size, so that none runs from mapped memory into unmapped. */
-    private static final int BLOCK_BYTES = 256;
+    private static final int BLOCK_BYTES = 64;
+
+    private static final byte[] TERMINATOR = new byte[Integer.BYTES];
 
     /**
      * A string as read, without its terminator.
@@ -34,11 +36,11 @@ public final class Strings {
                 int length = Math.max(unit, (BLOCK_BYTES - (int) (at & (BLOCK_BYTES - 1))) / unit * unit);
                 Contents block = context.noting(new ArrayList<>()).read(at, length);
                 for (int i = 0; i < length; i += unit) {
-                    Contents character = Value.slice(block, i, unit);
-                    if (!character.isComplete()) {
+                    int missing = block.unavailable().nextSetBit(i);
+                    if (missing >= 0 && missing < i + unit) {
                         return new Found(text.toByteArray(), false, "<unavailable>");
                     }
-                    boolean ends = Arrays.equals(character.bytes(), new byte[unit]);
+                    boolean ends = Arrays.equals(block.bytes(), i, i + unit, TERMINATOR, 0, unit);
                     if (ends || text.size() / unit >= limit) {
                         return new Found(text.toByteArray(), !ends, "");
                     }

@@ -192,7 +192,7 @@ public final class TypePrinter {
     }
 
     private void line(Access access, String declaration) {
-        if (labelled && (!hasLabel || access != section || out.charAt(out.length() - 2) == '\n')) {
+        if (labelled && (!hasLabel || access != section)) {
             out.append(indent).append("  ").append(word(access)).append(":\n");
             hasLabel = true;
             section = access;

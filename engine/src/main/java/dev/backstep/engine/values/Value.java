@@ -51,6 +51,7 @@ public final class Value {
     private final Context context;
     private final Type type;
     private final Home home;
+    private @Nullable Kind kind;
     private @Nullable Contents contents;
 
     Value(Context context, Type type, Home home, @Nullable Contents contents) {
@@ -163,7 +164,10 @@ public final class Value {
 
     /** The kind of its type, past typedefs and qualifiers. */
     public Kind kind() {
-        return type.strip().kind();
+        if (kind == null) {
+            kind = type.strip().kind();
+        }
+        return kind;
     }
 
     public long size() {
@@ -205,7 +209,12 @@ public final class Value {
 
     /** The same contents, for use where the target stands now: pointers in it are followed there. */
     public Value in(Context other) {
-        return new Value(other, type, home, contents);
+        // Of a huge value only the start is kept, but until the target moves memory still has all of it.
+        boolean intact = size() > MAX_BYTES
+                && home instanceof InMemory
+                && other.position() == context.position()
+                && other.process() == context.process();
+        return new Value(other, type, home, intact ? null : contents);
     }
 
     /** The same contents, no longer tied to where they came from. */
@@ -249,6 +258,11 @@ public final class Value {
 
     private Contents held() {
         return contents != null ? contents : new Contents(new byte[0], Context.NONE, Context.NONE);
+    }
+
+    /** How many bytes from its start can be had at once. */
+    long reach() {
+        return contents == null ? MAX_BYTES : contents.bytes().length;
     }
 
     private static int heldSize(Type type) {
@@ -374,8 +388,19 @@ public final class Value {
         if (bytes.length == 0) {
             return BigInteger.ZERO;
         }
+        boolean bigEndian = context.isBigEndian();
+        if (bytes.length <= Long.BYTES) {
+            long word = 0;
+            for (int i = 0; i < bytes.length; i++) {
+                word = word << 8 | (bytes[bigEndian ? i : bytes.length - 1 - i] & 0xff);
+            }
+            int unused = Long.SIZE - 8 * bytes.length;
+            if (signed || word >= 0) {
+                return BigInteger.valueOf(signed ? word << unused >> unused : word);
+            }
+        }
         byte[] big = bytes;
-        if (!context.isBigEndian()) {
+        if (!bigEndian) {
             big = new byte[bytes.length];
             for (int i = 0; i < big.length; i++) {
                 big[i] = bytes[bytes.length - 1 - i];
@@ -407,10 +432,10 @@ public final class Value {
 
     /** The number that an integer or pointer stands for, or the whole part of a floating one. */
     public BigInteger asInteger() {
-        if (Kinds.isReference(type)) {
+        Kind kind = kind();
+        if (Kinds.isReference(kind)) {
             return Parts.referent(this).asInteger();
         }
-        Kind kind = kind();
         if (kind == Kind.FLOAT) {
             Real real = asReal();
             if (!real.finite()) {
@@ -418,7 +443,7 @@ public final class Value {
             }
             return real.exact().toBigInteger();
         }
-        if (!Kinds.isInteger(type) && kind != Kind.POINTER && kind != Kind.MEMBER_POINTER) {
+        if (!Kinds.isInteger(kind) && kind != Kind.POINTER && kind != Kind.MEMBER_POINTER) {
             throw new ValueException(
                     home instanceof Broken broken ? broken.reason() : "Value can't be converted to integer.");
         }
