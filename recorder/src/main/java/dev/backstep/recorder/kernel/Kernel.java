@@ -10,8 +10,8 @@ public interface Kernel {
     /** A new, empty space. */
     Space newSpace();
 
-    /** A copy of a space, made by fork, as the new process {@code childPid} has it. Records that too. */
-    Space fork(Space parent, int childPid);
+    /** Records that fork has copied a space, and returns the copy. */
+    Space fork(Space parent);
 
     /**
      * Records every mapping of the task's space, which is still empty, and whatever memory differs from its file: after

@@ -85,7 +85,7 @@ public final class LinuxKernel implements Kernel {
     }
 
     @Override
-    public Space fork(Space parent, int childPid) {
+    public Space fork(Space parent) {
         AddressSpace space = ((AddressSpace) parent).fork(++spaceCount);
         spaces.add(space);
         return space;

@@ -125,7 +125,7 @@ public final class ProcessTree {
         if (!isThread) {
             AddressSpace space = process.space;
             if (!sharesMemory) {
-                space = new AddressSpace(tid, kernel.fork(space.mappings(), tid));
+                space = new AddressSpace(tid, kernel.fork(space.mappings()));
                 translations.forked(space, process.space);
             }
             process = addProcess(tid, process.number, space);
