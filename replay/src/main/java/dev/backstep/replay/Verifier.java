@@ -174,7 +174,7 @@ public final class Verifier {
         }
 
         @Override
-        public boolean ran(BlockCode block, long after, long[] unused) {
+        public boolean ran(BlockCode block, long after, long sp) {
             if (!leadsTo(block.address())) {
                 broken = block;
                 return false;

@@ -56,6 +56,11 @@ public final class Accesses {
         return (data[index * STRIDE + 2] & WRITE) != 0;
     }
 
+    /** 1 for a write and 0 for a read, for code that must not branch on it. */
+    public int writeBit(int index) {
+        return ((int) data[index * STRIDE + 2] & WRITE) >>> Byte.SIZE;
+    }
+
     public boolean isBulk(int index) {
         return (data[index * STRIDE + 2] & BULK) != 0;
     }

@@ -27,7 +27,7 @@ public final class BlockCode {
     Routine fused;
 
     @Nullable
-    CompiledBlock compiled;
+    CompiledRegion compiled;
 
     BlockCode(int id, long address, int[] recipes, Instruction[] instructions) {
         this.id = id;

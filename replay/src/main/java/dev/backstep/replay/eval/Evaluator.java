@@ -15,9 +15,10 @@ public final class Evaluator {
     /** Is told of each block that has run to its end. */
     public interface BlockListener {
         /**
-         * Gets the position and the registers (but for the program counter) after a block, and says whether to go on.
+         * Gets the position and the stack pointer after a block, and says whether to go on. If not, the evaluator may
+         * already stand some blocks further.
          */
-        boolean ran(BlockCode block, long position, long[] registers);
+        boolean ran(BlockCode block, long position, long sp);
     }
 
     /** A place in a chunk to come back to. */
@@ -31,14 +32,21 @@ public final class Evaluator {
             long pc) {}
 
     /** Small enough to stay in the first-level cache. */
-    private static final int BATCH = 512;
+    private static final int BATCH = 1024;
+    /** Many evaluators run only a few instructions, so the batch starts small. */
+    private static final int FIRST_BATCH = 64;
+
+    private static final int TRAIL_BLOCKS = 128;
 
     private final Program program;
     private final Interpreter interpreter = new Interpreter();
-    private final Accesses accesses = new Accesses(BATCH);
+    private final Accesses accesses = new Accesses(FIRST_BATCH);
     private final Consumer<Accesses> sink;
     private final long[] registers;
     private final int pcWord;
+    private final int spWord;
+    private final long[] trail = new long[2 * TRAIL_BLOCKS];
+    private final CompiledRegion.Progress progress = new CompiledRegion.Progress();
 
     private @Nullable Run run;
     private long position;
@@ -62,6 +70,7 @@ public final class Evaluator {
         this.sink = sink;
         registers = new long[program.architecture().registers().wordCount()];
         pcWord = program.architecture().registers().pcWord();
+        spWord = program.architecture().registers().spWord();
     }
 
     /** Goes to the start of a chunk. */
@@ -148,7 +157,7 @@ public final class Evaluator {
                 going = runBlocks(target, listener);
             } else {
                 runPart(partial, target);
-                going = block != null || listener == null || listener.ran(partial, position, registers);
+                going = block != null || listener == null || listener.ran(partial, position, registers[spWord]);
             }
         }
         flush();
@@ -156,28 +165,51 @@ public final class Evaluator {
 
     /** Runs whole blocks, and enters the one that reaches past the target. */
     private boolean runBlocks(long target, @Nullable BlockListener listener) {
-        long[] log = interpreter.log;
         while (position < target) {
             BlockCode next = nextBlock();
-            if (next.count > target - position) {
+            CompiledRegion region = next.compiled;
+            int fitting = region == null ? 0 : fitting(region, target);
+            if (region != null && fitting > 0) {
+                if (!runRegion(region, fitting, listener)) {
+                    return false;
+                }
+            } else if (next.count > target - position) {
                 enter(next);
                 break;
-            }
-            if (next.accessWords > accesses.data.length - accesses.used) {
-                makeRoom(next.accessWords);
-            }
-            CompiledBlock compiled = next.compiled;
-            if (compiled != null) {
-                int used = accesses.used;
-                long tag = position << Accesses.POSITION_SHIFT;
-                compiled.run(registers, log, record + Integer.BYTES, accesses.data, used, tag);
-                accesses.used = used + next.accessWords;
-                record += next.recordBytes;
-                position += next.count;
             } else {
                 interpret(next);
+                if (listener != null && !listener.ran(next, position, registers[spWord])) {
+                    return false;
+                }
             }
-            if (listener != null && !listener.ran(next, position, registers)) {
+        }
+        return true;
+    }
+
+    /** How many of a region's blocks can run with no further check. */
+    private int fitting(CompiledRegion region, long target) {
+        if (accesses.used > accesses.data.length / 2) {
+            makeRoom(0);
+        }
+        int byLog = (interpreter.logBytes - record) >> region.recordShift;
+        int byAccesses = (accesses.data.length - accesses.used) >> region.accessShift;
+        long byTarget = Math.min(TRAIL_BLOCKS, (target - position) >> region.countShift);
+        return Math.min((int) byTarget, Math.min(byLog, byAccesses));
+    }
+
+    private boolean runRegion(CompiledRegion region, int blocks, @Nullable BlockListener listener) {
+        long reached = position;
+        progress.record = record;
+        progress.used = accesses.used;
+        progress.tag = position << Accesses.POSITION_SHIFT;
+        int filled = region.run(registers, interpreter.log, accesses.data, trail, 2 * blocks, progress);
+        record = progress.record;
+        accesses.used = progress.used;
+        position = progress.tag >>> Accesses.POSITION_SHIFT;
+        for (int i = 0; listener != null && i < filled; i += 2) {
+            BlockCode ran = program.block((int) trail[i]);
+            reached += ran.count;
+            if (!listener.ran(ran, reached, trail[i + 1])) {
                 return false;
             }
         }
@@ -185,7 +217,10 @@ public final class Evaluator {
     }
 
     private void interpret(BlockCode whole) {
-        program.count(whole);
+        if (whole.accessWords > accesses.data.length - accesses.used) {
+            makeRoom(whole.accessWords);
+        }
+        program.count(whole, interpreter.log, interpreter.logBytes, record);
         Routine fused = whole.fused;
         if (fused == null) {
             enter(whole);
@@ -235,8 +270,8 @@ public final class Evaluator {
 
     private void makeRoom(int words) {
         flush();
-        if (words > accesses.data.length) {
-            accesses.data = new long[words];
+        if (Math.max(words, BATCH * Accesses.STRIDE) > accesses.data.length) {
+            accesses.data = new long[Math.max(words, BATCH * Accesses.STRIDE)];
         }
     }
 

@@ -1,4 +1,5 @@
 package dev.backstep.replay.eval;
+import org.agrona.collections.IntHashSet;
 
 import dev.backstep.arch.Architecture;
 import dev.backstep.arch.recipe.Recipe;
@@ -20,7 +21,11 @@ public final class Program {
 
     private static final int MAX_BLOCK_STEPS = 1 << 20;
     /** Bounds the memory of generated classes and their machine code. */
-    private static final int MAX_COMPILED = 20_000;
+    private static final int MAX_REGIONS = 5_000;
+
+    private static final int LOOK_AHEAD_BLOCKS = 256;
+    /** A block that has run this fraction of what it takes to be compiled may join another's region. */
+    private static final int WARM_SHARE = 8;
 
     private final Journal journal;
     private final Architecture architecture;
@@ -28,7 +33,7 @@ public final class Program {
     private final Tiers tiers;
     private final @Nullable Instruction[] instructions;
     private final @Nullable BlockCode[] blocks;
-    private final AtomicInteger compiledBlocks = new AtomicInteger();
+    private int regions;
 
     public Program(Journal journal, Code code) {
         this(journal, code, Tiers.USUAL);
@@ -92,16 +97,40 @@ public final class Program {
         return known;
     }
 
-    /** Counts an interpreted run of a whole block. */
-    void count(BlockCode block) {
+    /** Counts an interpreted run of a whole block, whose record lies at an offset of a log. */
+    void count(BlockCode block, long[] log, int logBytes, int record) {
         int runs = ++block.runs;
         if (runs == tiers.fuseAfter()) {
             List<Step> steps = fuse(block);
             block.fused = steps.size() <= Routine.MAX_STEPS ? new Routine(steps) : null;
         }
-        if (runs == tiers.compileAfter() && compiledBlocks.incrementAndGet() <= MAX_COMPILED) {
-            block.compiled = BlockCompiler.compile(fuse(block));
+        if (runs == tiers.compileAfter()) {
+            compile(block, log, logBytes, record);
         }
+    }
+
+    /** Compiles a block along with the warm ones that the log shows to come after it. */
+    private synchronized void compile(BlockCode first, long[] log, int logBytes, int record) {
+        RegionCompiler region = new RegionCompiler(architecture.registers().spWord());
+        if (first.compiled != null || regions == MAX_REGIONS || !region.add(first, fuse(first))) {
+            return;
+        }
+        IntHashSet tried = new IntHashSet();
+        tried.add(first.id);
+        int at = record + first.recordBytes;
+        for (int i = 0; i < LOOK_AHEAD_BLOCKS && at <= logBytes - Integer.BYTES && !region.isFull(); i++) {
+            int id = (int) Words.read(log, at);
+            BlockCode next = id >= 0 && id < blocks.length ? blocks[id] : null;
+            if (next == null || next.instructions[next.count - 1].hasBulkData()) {
+                break;
+            }
+            if (next.compiled == null && next.runs >= tiers.compileAfter() / WARM_SHARE && tried.add(id)) {
+                region.add(next, fuse(next));
+            }
+            at += next.recordBytes;
+        }
+        region.install();
+        regions++;
     }
 
     private static List<Step> fuse(BlockCode block) {

@@ -1,4 +1,5 @@
 package dev.backstep.replay.index;
+import java.util.List;
 
 import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Event;
@@ -21,8 +22,10 @@ final class FootprintBuilder implements Evaluator.BlockListener {
     private final MaskTable blocks = new MaskTable(8);
     private final Map<Integer, Long> stacks = new HashMap<>();
 
-    private int spWord;
-    private int space;
+    // The state of an evaluation.
+    private long[] entered = {};
+    private int space = -1;
+    private ReachBuilder current = new ReachBuilder(0);
     /** Offset by the sign bit, so that a signed maximum is the unsigned one. */
     private long highest;
 
@@ -36,13 +39,7 @@ final class FootprintBuilder implements Evaluator.BlockListener {
 
     static Footprint of(Program program, Spaces spaces, Segment segment) {
         FootprintBuilder builder = new FootprintBuilder(SEGMENT_ROWS);
-        builder.spWord = program.architecture().registers().spWord();
-        Evaluator evaluator =
-                new Evaluator(program, batch -> builder.reach(builder.space).add(batch));
-        for (Chunk chunk : segment.chunks()) {
-            builder.space = spaces.of(chunk.thread(), chunk.start());
-            builder.run(evaluator, chunk);
-        }
+        builder.evaluate(program, spaces, segment.chunks());
         for (TimedEvent timed : segment.events()) {
             if (timed.event() instanceof Event.MemoryWritten written) {
                 builder.reach(written.space()).addRange(written.address(), written.bytes().length, MaskTable.WRITE);
@@ -51,21 +48,41 @@ final class FootprintBuilder implements Evaluator.BlockListener {
         return builder.build();
     }
 
-    private void run(Evaluator evaluator, Chunk chunk) {
-        evaluator.begin(Run.of(chunk));
-        highest = Math.max(chunk.first()[spWord] + Long.MIN_VALUE, chunk.last()[spWord] + Long.MIN_VALUE);
-        evaluator.runTo(chunk.end(), this);
-        BlockCode unfinished = evaluator.unfinishedBlock();
-        if (unfinished != null) {
-            ran(unfinished, chunk.end(), chunk.last());
+    private void evaluate(Program program, Spaces spaceOf, List<Chunk> chunks) {
+        int spWord = program.architecture().registers().spWord();
+        entered = new long[program.journal().blockCount() / 64 + 1];
+        RecentPages recent = new RecentPages();
+        Evaluator evaluator = new Evaluator(program, batch -> recent.add(batch, current));
+        for (Chunk chunk : chunks) {
+            int number = spaceOf.of(chunk.thread(), chunk.start());
+            if (number != space) {
+                recent.flush(current);
+                space = number;
+                current = reach(number);
+            }
+            evaluator.begin(Run.of(chunk));
+            highest = Math.max(chunk.first()[spWord] + Long.MIN_VALUE, chunk.last()[spWord] + Long.MIN_VALUE);
+            evaluator.runTo(chunk.end(), this);
+            BlockCode unfinished = evaluator.unfinishedBlock();
+            if (unfinished != null) {
+                ran(unfinished, chunk.end(), chunk.last()[spWord]);
+            }
+            raise(chunk.thread(), highest - Long.MIN_VALUE);
         }
-        raise(chunk.thread(), highest - Long.MIN_VALUE);
+        recent.flush(current);
+        for (int key = 0; key < entered.length; key++) {
+            if (entered[key] != 0) {
+                blocks.add(key, MaskTable.READ, entered[key]);
+            }
+        }
     }
 
     @Override
-    public boolean ran(BlockCode block, long position, long[] registers) {
-        blocks.add(block.id() >>> 6, MaskTable.READ, 1L << block.id());
-        highest = Math.max(highest, registers[spWord] + Long.MIN_VALUE);
+    public boolean ran(BlockCode block, long position, long sp) {
+        entered[block.id() >>> 6] |= 1L << block.id();
+        if (sp + Long.MIN_VALUE > highest) {
+            highest = sp + Long.MIN_VALUE;
+        }
         return true;
     }
 

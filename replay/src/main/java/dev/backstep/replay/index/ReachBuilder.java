@@ -29,22 +29,9 @@ final class ReachBuilder {
         this.maxRows = maxRows;
     }
 
-    void add(Accesses batch) {
-        int count = batch.count();
-        for (int i = 0; i < count; i++) {
-            long address = batch.address(i);
-            int column = batch.isWrite(i) ? WRITE : READ;
-            if (batch.isBulk(i)) {
-                addRange(address, batch.length(i), column);
-                continue;
-            }
-            long mask = batch.mask(i);
-            lines.add(address >>> LINE_SHIFT, column, mask << address);
-            long beyond = mask >>> 1 >>> ~address;
-            if (beyond != 0) {
-                lines.add((address + Long.BYTES) >>> LINE_SHIFT, column, beyond);
-            }
-        }
+    void addLine(long line, long read, long written) {
+        lines.add(line, READ, read);
+        lines.add(line, WRITE, written);
         thinIfLarge();
     }
 

@@ -141,9 +141,8 @@ public final class FrameEnd implements Matcher, Evaluator.BlockListener {
     }
 
     @Override
-    public boolean ran(BlockCode block, long position, long[] registers) {
+    public boolean ran(BlockCode block, long position, long sp) {
         Flow flow = block.flow();
-        long sp = registers[stack.spWord];
         if (flow.isCall()) {
             lowest = isBelow(sp, lowest) ? sp : lowest;
             if (above == null && calls.size() < MAX_CALLS) {

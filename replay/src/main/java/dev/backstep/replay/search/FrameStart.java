@@ -147,8 +147,8 @@ public final class FrameStart implements Matcher, Evaluator.BlockListener {
     }
 
     @Override
-    public boolean ran(BlockCode block, long position, long[] registers) {
-        if (registers[stack.spWord] + stack.pushed == callerSp && block.flow().isCall()) {
+    public boolean ran(BlockCode block, long position, long sp) {
+        if (sp + stack.pushed == callerSp && block.flow().isCall()) {
             called = position;
         }
         return true;

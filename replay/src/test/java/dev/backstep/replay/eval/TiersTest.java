@@ -66,13 +66,13 @@ class TiersTest {
         try (Journal journal = write(folder.resolve("journal"), name)) {
             Run run = Run.of(journal.segment(journal.segmentAt(0)).chunks().get(0));
             for (Program.Tiers tiers :
-                    List.of(new Program.Tiers(0, 0), new Program.Tiers(1, 0), new Program.Tiers(0, 1))) {
+                    List.of(new Program.Tiers(0, 0), new Program.Tiers(1, 0), new Program.Tiers(0, 2))) {
                 Program program =
                         new Program(journal, new Code(journal.header(), journal::recipe, journal::block), tiers);
                 // The first pass brings each block to its tier.
                 check(program, run);
                 check(program, run);
-                assertThat(program.block(BLOCKS - 1).compiled != null).isEqualTo(tiers.compileAfter() == 1);
+                assertThat(program.block(BLOCKS - 1).compiled != null).isEqualTo(tiers.compileAfter() > 0);
             }
         }
     }
@@ -92,6 +92,12 @@ class TiersTest {
                     .as("block %s", block)
                     .isEqualTo(expectedRegisters.get(block));
         }
+        assertThat(accesses).isEqualTo(expectedAccesses);
+        accesses.clear();
+        evaluator.begin(run);
+        List<Long> ends = new ArrayList<>();
+        evaluator.runTo(run.end(), (block, after, sp) -> ends.add(after));
+        assertThat(ends).isEqualTo(blockEnds);
         assertThat(accesses).isEqualTo(expectedAccesses);
     }
 

@@ -41,68 +41,31 @@ import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Type;
 
-/**
- * Turns a fused block into a hidden class with one branch-free method. Only numbers from the journal reach the class:
- * the code indexes checked arrays and calls the fixed formulas, and can do nothing else.
- */
-final class BlockCompiler {
-    /** The JIT compiler leaves methods of more than 8,000 bytes to the JVM's interpreter. */
-    private static final int MAX_CLASS_BYTES = 8000;
-
-    private static final int MAX_STEPS = 1000;
-    private static final int MAX_STACK = 16;
-    private static final String BASE = Type.getInternalName(CompiledBlock.class);
-
-    // The parameters of CompiledBlock.run, then two slots for each step.
-    private static final int REGISTERS = 1;
-    private static final int LOG = 2;
-    private static final int AT = 3;
-    private static final int OUT = 4;
-    private static final int USED = 5;
-    private static final int TAG = 6;
-    private static final int FIRST_VALUE = 8;
+/** Writes the branch-free bytecode of one fused block, within the method of a {@link CompiledRegion}. */
+final class StepCompiler {
+    // That method's parameters and variables, and then two slots for each step.
+    static final int REGISTERS = 1;
+    static final int LOG = 2;
+    static final int OUT = 3;
+    static final int TRAIL = 4;
+    static final int TRAIL_WORDS = 5;
+    static final int PROGRESS = 6;
+    static final int AT = 7;
+    static final int USED = 8;
+    static final int TAG = 9;
+    static final int FILLED = 11;
+    static final int FIRST_VALUE = 12;
 
     private final List<Step> steps;
     private final MethodVisitor code;
     private int accessWords;
 
-    private BlockCompiler(List<Step> steps, MethodVisitor code) {
+    StepCompiler(List<Step> steps, MethodVisitor code) {
         this.steps = steps;
         this.code = code;
     }
 
-    /** Null for a block that is better left to the interpreter: a very long one, or one with a long access. */
-    static @Nullable CompiledBlock compile(List<Step> steps) {
-        if (steps.size() > MAX_STEPS) {
-            return null;
-        }
-        for (Step step : steps) {
-            if (step.op().hasBulkData() || step.op() == Op.FILL) {
-                return null;
-            }
-        }
-        ClassWriter writer = new ClassWriter(0);
-        writer.visit(V17, ACC_FINAL | ACC_SUPER, BASE + "$Generated", null, BASE, null);
-        MethodVisitor constructor = writer.visitMethod(ACC_PUBLIC, "<init>", "()V", null, null);
-        constructor.visitVarInsn(ALOAD, 0);
-        constructor.visitMethodInsn(INVOKESPECIAL, BASE, "<init>", "()V", false);
-        constructor.visitInsn(RETURN);
-        constructor.visitMaxs(1, 1);
-        new BlockCompiler(steps, writer.visitMethod(0, "run", "([J[JI[JIJ)V", null, null)).body();
-        byte[] bytes = writer.toByteArray();
-        if (bytes.length > MAX_CLASS_BYTES) {
-            return null;
-        }
-        try {
-            Class<?> defined =
-                    MethodHandles.lookup().defineHiddenClass(bytes, true).lookupClass();
-            return defined.asSubclass(CompiledBlock.class).getConstructor().newInstance();
-        } catch (ReflectiveOperationException e) {
-            throw new LinkageError("cannot load a compiled block", e);
-        }
-    }
-
-    private void body() {
+    void compile() {
         for (int i = 0; i < steps.size(); i++) {
             Step step = steps.get(i);
             switch (step.op()) {
@@ -123,8 +86,6 @@ final class BlockCompiler {
                 }
             }
         }
-        code.visitInsn(RETURN);
-        code.visitMaxs(MAX_STACK, FIRST_VALUE + 2 * steps.size());
     }
 
     private void compute(Step step) {
@@ -136,7 +97,7 @@ final class BlockCompiler {
                 code.visitInsn(LALOAD);
             }
             case LOAD, CAPTURE, CAPTURE_MEMORY -> {
-                indexed(LOG, AT, (int) step.k());
+                indexed(LOG, AT, Integer.BYTES + (int) step.k());
                 call(Words.class, "read", "([JI)J");
                 select(size, step.b());
             }
@@ -172,9 +133,9 @@ final class BlockCompiler {
                 call(Long.class, "reverseBytes", "(J)J");
                 shift(LUSHR, 64 - 8 * size);
             }
-            case EQUAL -> formula(step, BlockCompiler.class, "equal", 2, false);
-            case LESS_SIGNED -> formula(step, BlockCompiler.class, "lessSigned", 2, false);
-            case SELECT -> formula(step, BlockCompiler.class, "choose", 3, false);
+            case EQUAL -> formula(step, StepCompiler.class, "equal", 2, false);
+            case LESS_SIGNED -> formula(step, StepCompiler.class, "lessSigned", 2, false);
+            case SELECT -> formula(step, StepCompiler.class, "choose", 3, false);
             case ROTATE_LEFT -> formula(step, Formulas.class, "rotateLeft", 2, true);
             case ADD_STATUS -> formula(step, Status.class, "ofAdd", 3, true);
             case SUBTRACT_STATUS -> formula(step, Status.class, "ofSubtract", 3, true);
@@ -270,7 +231,7 @@ final class BlockCompiler {
     }
 
     /** Pushes an array, and an index that lies a fixed distance after a parameter. */
-    private void indexed(int array, int base, int distance) {
+    void indexed(int array, int base, int distance) {
         code.visitVarInsn(ALOAD, array);
         code.visitVarInsn(ILOAD, base);
         if (distance != 0) {
@@ -293,7 +254,7 @@ final class BlockCompiler {
         }
     }
 
-    private void integer(int value) {
+    void integer(int value) {
         if (value == (short) value) {
             code.visitIntInsn(value == (byte) value ? BIPUSH : SIPUSH, value);
         } else {
