@@ -1,5 +1,4 @@
 package dev.backstep.replay.eval;
-import org.agrona.collections.IntHashSet;
 
 import dev.backstep.arch.Architecture;
 import dev.backstep.arch.recipe.Recipe;
@@ -9,14 +8,14 @@ import dev.backstep.journal.Block;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.JournalException;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicInteger;
+import org.agrona.collections.IntHashSet;
 import org.jspecify.annotations.Nullable;
 
 /** A journal's blocks, prepared on first use and improved as they get hot. Any number of threads may share one. */
 public final class Program {
     /** After how many runs a block is fused, and compiled. */
     record Tiers(int fuseAfter, int compileAfter) {
-        static final Tiers USUAL = new Tiers(Integer.getInteger("fuse", 300), Integer.getInteger("compile", 10_000));
+        static final Tiers USUAL = new Tiers(200, 5_000);
     }
 
     private static final int MAX_BLOCK_STEPS = 1 << 20;
@@ -104,7 +103,7 @@ public final class Program {
             List<Step> steps = fuse(block);
             block.fused = steps.size() <= Routine.MAX_STEPS ? new Routine(steps) : null;
         }
-        if (runs == tiers.compileAfter()) {
+        if (runs == tiers.compileAfter() && RawArrays.ARE_USABLE) {
             compile(block, log, logBytes, record);
         }
     }

@@ -16,7 +16,6 @@ import dev.backstep.arch.recipe.Step;
 import java.lang.invoke.MethodHandles;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.function.ToIntFunction;
 import org.objectweb.asm.ClassWriter;
@@ -26,14 +25,14 @@ import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
 
 /**
- * Turns fused blocks into a hidden class, whose one method is a loop around a switch on the next block's id. Going
- * from block to block then costs a few well-predicted comparisons, where a virtual call for each costs more than the
- * block itself. Only numbers from the journal reach the class: its code indexes checked arrays and calls the fixed
- * formulas, and can do nothing else.
+ * Turns fused blocks into a hidden class, whose one method is a loop around a switch on the next block's id. Each block
+ * falls through to the one that first followed it, if the log agrees. Going from block to block then costs a
+ * well-predicted comparison, where a virtual call for each costs more than the block itself. Only numbers from the
+ * journal reach the class: its code works on four arrays and calls the fixed formulas, and can do nothing else.
  */
 final class RegionCompiler {
     /** In bytes of bytecode. The JIT compiler stops inlining well before it gives up on a method, at 8,000. */
-    private static final int USUAL_BYTES = Integer.getInteger("region", 2500);
+    private static final int USUAL_BYTES = 4000;
 
     private static final int MAX_BYTES = 7000;
     private static final int MAX_STACK = 16;
@@ -52,12 +51,12 @@ final class RegionCompiler {
 
     /** Adds a block, unless it does not fit or has a long access, which is left to the interpreter. */
     boolean add(BlockCode block, List<Step> steps) {
-        int size = 70;
+        int size = 90;
         for (Step step : steps) {
             if (step.op().hasBulkData() || step.op() == Op.FILL) {
                 return false;
             }
-            size += Lowering.isAccess(step.op()) ? 44 : step.op() == Op.CONSTANT ? 0 : 10;
+            size += Lowering.isAccess(step.op()) ? 64 : step.op() == Op.CONSTANT ? 0 : 12;
         }
         if (bytes + size > (members.isEmpty() ? MAX_BYTES : USUAL_BYTES)) {
             return false;
@@ -73,14 +72,17 @@ final class RegionCompiler {
 
     /** Compiles the blocks, and gives each the result. */
     void install() {
-        members.sort(Comparator.comparingInt(member -> member.block().id));
         ClassWriter writer = new ClassWriter(0);
-        writer.visit(Opcodes.V17, Opcodes.ACC_FINAL | Opcodes.ACC_SUPER, BASE + "$Generated", null, BASE, null);
+        writer.visit(Opcodes.V17, Opcodes.ACC_FINAL | Opcodes.ACC_SUPER, RawArrays.GENERATED, null, BASE, null);
+        RawArrays.declare(writer);
         constructor(writer.visitMethod(Opcodes.ACC_PUBLIC, "<init>", "()V", null, null));
         body(writer.visitMethod(0, "run", "([J[J[J[JIL" + PROGRESS_CLASS + ";)I", null, null));
         try {
-            Class<?> defined = MethodHandles.lookup().defineHiddenClass(writer.toByteArray(), true).lookupClass();
-            CompiledRegion region = defined.asSubclass(CompiledRegion.class).getConstructor().newInstance();
+            Class<?> defined = MethodHandles.lookup()
+                    .defineHiddenClass(writer.toByteArray(), true)
+                    .lookupClass();
+            CompiledRegion region =
+                    defined.asSubclass(CompiledRegion.class).getConstructor().newInstance();
             members.forEach(member -> member.block().compiled = region);
         } catch (ReflectiveOperationException e) {
             throw new LinkageError("cannot load compiled blocks", e);
@@ -114,20 +116,25 @@ final class RegionCompiler {
         Label[] starts = new Label[members.size()];
         Arrays.setAll(starts, unused -> new Label());
         start(code, next);
-        code.visitVarInsn(Opcodes.ILOAD, FILLED);
-        code.visitVarInsn(Opcodes.ILOAD, TRAIL_WORDS);
-        code.visitJumpInsn(Opcodes.IF_ICMPGE, exit);
-        code.visitVarInsn(Opcodes.ALOAD, LOG);
-        code.visitVarInsn(Opcodes.ILOAD, AT);
-        code.visitMethodInsn(Opcodes.INVOKESTATIC, Type.getInternalName(Words.class), "read", "([JI)J", false);
-        code.visitInsn(Opcodes.L2I);
-        code.visitLookupSwitchInsn(
-                exit, members.stream().mapToInt(member -> member.block().id).toArray(), starts);
+        nextId(code, exit);
+        int[] ids =
+                members.stream().mapToInt(member -> member.block().id).sorted().toArray();
+        Label[] byId = new Label[ids.length];
+        for (int i = 0; i < starts.length; i++) {
+            byId[Arrays.binarySearch(ids, members.get(i).block().id)] = starts[i];
+        }
+        code.visitLookupSwitchInsn(exit, ids, byId);
         int mostSteps = 0;
         for (int i = 0; i < starts.length; i++) {
             start(code, starts[i]);
             block(code, members.get(i));
-            code.visitJumpInsn(Opcodes.GOTO, next);
+            if (i + 1 < starts.length) {
+                nextId(code, exit);
+                code.visitLdcInsn(members.get(i + 1).block().id);
+                code.visitJumpInsn(Opcodes.IF_ICMPNE, next);
+            } else {
+                code.visitJumpInsn(Opcodes.GOTO, next);
+            }
             mostSteps = Math.max(mostSteps, members.get(i).steps().size());
         }
         start(code, exit);
@@ -137,31 +144,48 @@ final class RegionCompiler {
         code.visitMaxs(MAX_STACK, FIRST_VALUE + 2 * mostSteps);
     }
 
+    /** Pushes the id of the next block, or leaves if no more may run. */
+    private static void nextId(MethodVisitor code, Label exit) {
+        code.visitVarInsn(Opcodes.ILOAD, FILLED);
+        code.visitVarInsn(Opcodes.ILOAD, TRAIL_WORDS);
+        code.visitJumpInsn(Opcodes.IF_ICMPGE, exit);
+        new RawArrays(code).read(LOG, AT, 0);
+        code.visitInsn(Opcodes.L2I);
+    }
+
     /** No block's own values live past its end, so every branch target has the same frame. */
     private static void start(MethodVisitor code, Label label) {
         code.visitLabel(label);
         Object[] locals = {
-            BASE, "[J", "[J", "[J", "[J", Opcodes.INTEGER, PROGRESS_CLASS,
-            Opcodes.INTEGER, Opcodes.INTEGER, Opcodes.LONG, Opcodes.INTEGER
+            BASE,
+            "[J",
+            "[J",
+            "[J",
+            "[J",
+            Opcodes.INTEGER,
+            PROGRESS_CLASS,
+            Opcodes.INTEGER,
+            Opcodes.INTEGER,
+            Opcodes.LONG,
+            Opcodes.INTEGER
         };
         code.visitFrame(Opcodes.F_NEW, locals.length, locals, 0, null);
     }
 
     private void block(MethodVisitor code, Member member) {
         BlockCode block = member.block();
-        StepCompiler steps = new StepCompiler(member.steps(), code);
-        steps.compile();
-        steps.indexed(TRAIL, FILLED, 0);
+        new StepCompiler(member.steps(), code).compile();
+        RawArrays arrays = new RawArrays(code);
+        arrays.word(TRAIL, FILLED, 0);
         code.visitLdcInsn((long) block.id);
-        code.visitInsn(Opcodes.LASTORE);
-        steps.indexed(TRAIL, FILLED, 1);
-        code.visitVarInsn(Opcodes.ALOAD, REGISTERS);
-        steps.integer(spWord);
-        code.visitInsn(Opcodes.LALOAD);
-        code.visitInsn(Opcodes.LASTORE);
+        arrays.put();
+        arrays.word(TRAIL, FILLED, 1);
+        arrays.word(REGISTERS, spWord);
+        arrays.get();
+        arrays.put();
         code.visitIincInsn(FILLED, 2);
         code.visitVarInsn(Opcodes.ILOAD, AT);
-        steps.integer(block.recordBytes);
+        code.visitLdcInsn(block.recordBytes);
         code.visitInsn(Opcodes.IADD);
         code.visitVarInsn(Opcodes.ISTORE, AT);
         code.visitIincInsn(USED, block.accessWords);

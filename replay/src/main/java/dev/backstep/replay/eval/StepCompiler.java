@@ -1,21 +1,12 @@
 package dev.backstep.replay.eval;
 
 import static dev.backstep.arch.recipe.Step.NONE;
-import static org.objectweb.asm.Opcodes.ACC_FINAL;
-import static org.objectweb.asm.Opcodes.ACC_PUBLIC;
-import static org.objectweb.asm.Opcodes.ACC_SUPER;
-import static org.objectweb.asm.Opcodes.ALOAD;
 import static org.objectweb.asm.Opcodes.BIPUSH;
 import static org.objectweb.asm.Opcodes.GETSTATIC;
-import static org.objectweb.asm.Opcodes.IADD;
-import static org.objectweb.asm.Opcodes.ILOAD;
-import static org.objectweb.asm.Opcodes.INVOKESPECIAL;
 import static org.objectweb.asm.Opcodes.INVOKESTATIC;
 import static org.objectweb.asm.Opcodes.L2I;
 import static org.objectweb.asm.Opcodes.LADD;
-import static org.objectweb.asm.Opcodes.LALOAD;
 import static org.objectweb.asm.Opcodes.LAND;
-import static org.objectweb.asm.Opcodes.LASTORE;
 import static org.objectweb.asm.Opcodes.LCONST_0;
 import static org.objectweb.asm.Opcodes.LLOAD;
 import static org.objectweb.asm.Opcodes.LMUL;
@@ -26,18 +17,13 @@ import static org.objectweb.asm.Opcodes.LSTORE;
 import static org.objectweb.asm.Opcodes.LSUB;
 import static org.objectweb.asm.Opcodes.LUSHR;
 import static org.objectweb.asm.Opcodes.LXOR;
-import static org.objectweb.asm.Opcodes.RETURN;
 import static org.objectweb.asm.Opcodes.SIPUSH;
-import static org.objectweb.asm.Opcodes.V17;
 
 import dev.backstep.arch.recipe.Formulas;
 import dev.backstep.arch.recipe.Op;
 import dev.backstep.arch.recipe.Status;
 import dev.backstep.arch.recipe.Step;
-import java.lang.invoke.MethodHandles;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
-import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Type;
 
@@ -58,11 +44,13 @@ final class StepCompiler {
 
     private final List<Step> steps;
     private final MethodVisitor code;
+    private final RawArrays arrays;
     private int accessWords;
 
     StepCompiler(List<Step> steps, MethodVisitor code) {
         this.steps = steps;
         this.code = code;
+        arrays = new RawArrays(code);
     }
 
     void compile() {
@@ -71,10 +59,9 @@ final class StepCompiler {
             switch (step.op()) {
                 case CONSTANT -> {}
                 case SET -> {
-                    code.visitVarInsn(ALOAD, REGISTERS);
-                    integer((int) step.k());
+                    arrays.word(REGISTERS, (int) step.k());
                     push(step.a());
-                    code.visitInsn(LASTORE);
+                    arrays.put();
                 }
                 case STORE -> access(step, step.b(), step.c(), Accesses.WRITE);
                 default -> {
@@ -92,13 +79,11 @@ final class StepCompiler {
         int size = step.size();
         switch (step.op()) {
             case READ -> {
-                code.visitVarInsn(ALOAD, REGISTERS);
-                integer((int) step.k());
-                code.visitInsn(LALOAD);
+                arrays.word(REGISTERS, (int) step.k());
+                arrays.get();
             }
             case LOAD, CAPTURE, CAPTURE_MEMORY -> {
-                indexed(LOG, AT, Integer.BYTES + (int) step.k());
-                call(Words.class, "read", "([JI)J");
+                arrays.read(LOG, AT, Integer.BYTES + (int) step.k());
                 select(size, step.b());
             }
             case ADD -> binary(step, LADD);
@@ -165,16 +150,16 @@ final class StepCompiler {
     }
 
     private void access(Step step, int value, int mask, int flags) {
-        indexed(OUT, USED, accessWords++);
+        arrays.word(OUT, USED, accessWords++);
         push(step.a());
-        code.visitInsn(LASTORE);
-        indexed(OUT, USED, accessWords++);
+        arrays.put();
+        arrays.word(OUT, USED, accessWords++);
         push(value);
         if (flags == Accesses.WRITE) {
             select(step.size(), mask);
         }
-        code.visitInsn(LASTORE);
-        indexed(OUT, USED, accessWords++);
+        arrays.put();
+        arrays.word(OUT, USED, accessWords++);
         long whole = Masks.first(step.size());
         code.visitVarInsn(LLOAD, TAG);
         code.visitLdcInsn(((step.k() >>> 32) + 1) << Accesses.POSITION_SHIFT | flags | (mask == NONE ? whole : 0));
@@ -184,7 +169,7 @@ final class StepCompiler {
             and(whole);
             code.visitInsn(LOR);
         }
-        code.visitInsn(LASTORE);
+        arrays.put();
     }
 
     /** Keeps the low bytes of the value on the stack that a byte mask selects. */
@@ -230,16 +215,6 @@ final class StepCompiler {
         }
     }
 
-    /** Pushes an array, and an index that lies a fixed distance after a parameter. */
-    void indexed(int array, int base, int distance) {
-        code.visitVarInsn(ALOAD, array);
-        code.visitVarInsn(ILOAD, base);
-        if (distance != 0) {
-            integer(distance);
-            code.visitInsn(IADD);
-        }
-    }
-
     private void shift(int opcode, int bits) {
         if (bits != 0) {
             integer(bits);
@@ -254,7 +229,7 @@ final class StepCompiler {
         }
     }
 
-    void integer(int value) {
+    private void integer(int value) {
         if (value == (short) value) {
             code.visitIntInsn(value == (byte) value ? BIPUSH : SIPUSH, value);
         } else {

@@ -3,10 +3,7 @@ package dev.backstep.replay.eval;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
-/**
- * Bytes packed little-endian into a {@code long[]}, with a spare word at the end. Eight bytes at any offset are two
- * checked array reads away, which costs the JIT compiler far less in each generated method than a buffer would.
- */
+/** Bytes packed little-endian into a {@code long[]}, with a spare word at the end so that any offset can be read. */
 public final class Words {
     private Words() {}
 

@@ -1,5 +1,4 @@
 package dev.backstep.replay.index;
-import java.util.List;
 
 import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Event;
@@ -10,6 +9,7 @@ import dev.backstep.replay.eval.Evaluator;
 import dev.backstep.replay.eval.Program;
 import dev.backstep.replay.eval.Run;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 
 /** Makes the footprint of a segment by evaluating it, or that of a group from its segments'. */

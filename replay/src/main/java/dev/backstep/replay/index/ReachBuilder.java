@@ -6,7 +6,6 @@ import static dev.backstep.replay.index.MaskTable.WRITE;
 import static dev.backstep.replay.index.Reach.LINE_SHIFT;
 import static dev.backstep.replay.index.Reach.PAGE_SHIFT;
 
-import dev.backstep.replay.eval.Accesses;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.backstep.replay.query;
 
 import dev.backstep.arch.recipe.Flow;
 import dev.backstep.btrace.flow.CodeBlock;
-import dev.backstep.btrace.flow.LoadedSegment;
+import dev.backstep.btrace.flow.LogWalker;
 import dev.backstep.btrace.flow.ReadAhead;
 import dev.backstep.btrace.flow.Trace;
 import dev.backstep.btrace.timeline.Milestone;
@@ -25,6 +25,7 @@ import dev.backstep.engine.values.ReturnValues;
 import dev.backstep.engine.values.Value;
 import dev.backstep.engine.values.ValueException;
 import dev.backstep.engine.values.ValuePrinter;
+import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Journal;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -56,7 +57,6 @@ public final class Calls {
     private static final String UNAVAILABLE = "<unavailable>";
     private static final int MAX_PROLOGUE_INSTRUCTIONS = 10_000;
     private static final byte WITHOUT = 1;
-    private static final byte WITH = 2;
 
     private final Inquiry inquiry;
     private final Journal journal;
@@ -66,7 +66,7 @@ public final class Calls {
     private final IdentityHashMap<ModuleMap, Map<Long, Entry>> entries = new IdentityHashMap<>();
     private final Map<Entry, Expression> conditions = new HashMap<>();
     private final long[] addresses;
-    /** For each block, whether it holds one of the addresses. Threads share it; a lost entry is worked out again. */
+    /** Marks the blocks that hold none of the addresses. Threads share it; a lost entry is worked out again. */
     private final byte[] verdicts;
 
     public Calls(Inquiry inquiry, Workspace workspace, String name, @Nullable String condition) {
@@ -157,26 +157,37 @@ public final class Calls {
 
     /** The positions in a segment at which one of the addresses is reached. Any thread may call it. */
     private long[] arrivals(int segment) {
-        LoadedSegment loaded = inquiry.history().segment(segment);
-        Trace trace = loaded.trace();
         LongArrayList positions = new LongArrayList();
-        for (int run = 0; run < trace.runs(); run++) {
-            int id = trace.blockId(run);
-            if (verdicts[id] == 0) {
-                int found = Arrays.binarySearch(addresses, trace.block(run).address());
-                int next = found >= 0 ? found : -found - 1;
-                verdicts[id] = next < addresses.length
-                                && addresses[next] < trace.block(run).end()
-                        ? WITH
-                        : WITHOUT;
+        for (Chunk chunk : journal.segment(segment).chunks()) {
+            addArrivals(chunk, positions);
+        }
+        return positions.toLongArray();
+    }
+
+    private void addArrivals(Chunk chunk, LongArrayList positions) {
+        LogWalker walker = new LogWalker(inquiry.history().code(), chunk);
+        while (walker.hasNext()) {
+            long start = walker.position();
+            CodeBlock block = walker.next();
+            if (verdicts[block.id()] != WITHOUT) {
+                addArrivals(block, start, chunk.end(), positions);
             }
-            for (int i = 0; verdicts[id] == WITH && i < trace.length(run); i++) {
-                if (Arrays.binarySearch(addresses, trace.block(run).address(i)) >= 0) {
-                    positions.addLong(trace.position(run) + i);
+        }
+    }
+
+    private void addArrivals(CodeBlock block, long start, long end, LongArrayList positions) {
+        boolean holds = false;
+        for (int i = 0; i < block.count(); i++) {
+            if (Arrays.binarySearch(addresses, block.address(i)) >= 0) {
+                holds = true;
+                if (start + i < end) {
+                    positions.addLong(start + i);
                 }
             }
         }
-        return positions.toLongArray();
+        if (!holds) {
+            verdicts[block.id()] = WITHOUT;
+        }
     }
 
     private void examine(long position, List<Found> found) {
