@@ -108,7 +108,8 @@ class EndingsTest {
                 "trap 'n=$((n + 1)); echo caught $n' INT; echo started; until read line; do :; done; echo got $line after $n";
         Path file = Scratch.file("script", script);
         String command = "exec '%s' record -o '%s' sh '%s'".formatted(Backstep.LAUNCHER, journal, file);
-        try (Running running = Backstep.isolated(Run.of("script", "-qec", command, "/dev/null"))
+        try (Running running = Backstep.isolated(
+                        Run.of("env", "--default-signal", "script", "-qec", command, "/dev/null"))
                 .interactive()
                 .start()) {
             running.await("started");

@@ -53,7 +53,9 @@ final class Rig implements AutoCloseable {
 
     /** Runs a command unrecorded, in an empty folder and with the environment that {@link #record} gives it. */
     static Result plain(List<String> command) {
-        return Run.of("env", "-i", ENVIRONMENT, command).in(Scratch.folder()).run();
+        return Run.of("env", "--default-signal", "-i", ENVIRONMENT, command)
+                .in(Scratch.folder())
+                .run();
     }
 
     /** Checks that a journal verifies, and that its memory is the process's. */
