@@ -45,7 +45,7 @@ class DamageTest {
     @BeforeAll
     static void write() throws IOException {
         folder = temp.resolve("journal");
-        sample = new Sample(Journals.create(folder, Sample.HEADER, new Retention(400, 8L << 30, false)), 2);
+        sample = new Sample(Journals.create(folder, Sample.HEADER, new Retention(400, 8L << 30, true)), 2);
         sample.content(3000);
         sample.everyKindOfEvent();
         sample.run(60, 10, 600);
@@ -188,7 +188,7 @@ class DamageTest {
                 ends.add(journal.end());
             }
         }
-        assertThat(ends).isSorted().startsWith(500L).endsWith(600L);
+        assertThat(ends).isSorted().contains(400L, 500L, 600L);
     }
 
     @Test

@@ -105,6 +105,7 @@ public final class JoinedTarget implements Target {
 
     /** Writes the history so far as a complete journal. */
     public void save(Path folder) {
+        live.storeMemory();
         requireRecording().save(folder, live.exit());
     }
 

@@ -113,6 +113,12 @@ final class LiveProgram {
         arrive();
     }
 
+    void storeMemory() {
+        if (exit() == null && mode == Mode.BTRACE) {
+            supervisor.tree.storeImages();
+        }
+    }
+
     void write(int number, long address, byte[] bytes) {
         GuestProcess process = state.process(number);
         LiveState.requireMapped(process, address, bytes.length);

@@ -74,6 +74,11 @@ public final class LiveTarget implements Target {
         onTracer(() -> program.switchTo(new NoJournal(position()), Mode.FULL));
     }
 
+    /** Puts the program's memory into a branch trace, so that a copy saved now ends with real data. */
+    public void storeMemory() {
+        onTracer(program::storeMemory);
+    }
+
     /** How the program ended, or null while it lives. */
     public @Nullable Exit exit() {
         return program.exit();

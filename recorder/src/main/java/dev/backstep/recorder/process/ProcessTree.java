@@ -164,6 +164,15 @@ public final class ProcessTree {
         }
     }
 
+    /** Stores every process's contents as they are now, for a copy of the journal that ends here. */
+    public void storeImages() {
+        for (GuestProcess process : processes()) {
+            if (!process.threads.isEmpty()) {
+                storeImage(process.threads.get(0));
+            }
+        }
+    }
+
     /** Stores the contents of a space in which a process is about to run unrecorded, whoever else uses it. */
     void storeLastImage(GuestThread thread) {
         AddressSpace space = thread.process.space;

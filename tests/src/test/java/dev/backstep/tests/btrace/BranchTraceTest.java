@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.backstep.tests.support.Backstep;
 import dev.backstep.tests.support.Recording;
+import dev.backstep.tests.support.Scratch;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -78,6 +80,25 @@ class BranchTraceTest {
                         "<unavailable>",
                         "<unavailable>",
                         "\"hello\"");
+    }
+
+    @Test
+    void oneSavedFromALiveProgramEndsWithRealDataAndKnowsTheCallersThatItReturnedTo() {
+        Path saved = Scratch.path("saved");
+        Backstep.debug(
+                        Walk.FIXTURE.binary(),
+                        "tbreak compare",
+                        "run",
+                        "record btrace",
+                        "break crash",
+                        "continue",
+                        "record save " + saved)
+                .succeeded();
+        assertThat(Backstep.replay(saved, "backtrace", "goto end", "print total")
+                        .succeeded()
+                        .out())
+                .containsPattern("#0 +compare .*\n(#.*\n)+#.* in main \\(\\)")
+                .contains("$1 = 23");
     }
 
     @Test
