@@ -2,6 +2,7 @@ package dev.backstep.engine.frames;
 
 import dev.backstep.arch.Register;
 import dev.backstep.arch.RegisterSet;
+import dev.backstep.arch.SignalTrampoline;
 import dev.backstep.dwarf.DwarfException;
 import dev.backstep.dwarf.cfi.UnwindRow;
 import dev.backstep.dwarf.model.Location;
@@ -37,6 +38,7 @@ final class Activation {
 
     private final Unwinder unwinder;
     private @Nullable BareFrame bare;
+    private @Nullable List<SignalTrampoline> trampoline;
     private @Nullable Activation caller;
     private @Nullable String problem;
     private @Nullable OptionalLong frameAddress;
@@ -83,7 +85,19 @@ final class Activation {
     }
 
     boolean isSignalFrame() {
-        return code.unwindRow().filter(UnwindRow::isSignalFrame).isPresent();
+        return code.unwindRow()
+                .map(UnwindRow::isSignalFrame)
+                .orElseGet(() -> trampoline().isPresent());
+    }
+
+    Optional<SignalTrampoline> trampoline() {
+        if (trampoline == null) {
+            trampoline = thread.modules().signalTrampolines().stream()
+                    .filter(each -> thread.holds(pc - each.offset(), each.code()))
+                    .limit(1)
+                    .toList();
+        }
+        return trampoline.stream().findFirst();
     }
 
     /** Where the function starts, or 0. */

@@ -22,6 +22,14 @@ record BareFrame(long frameAddress, Map<Register, Location> restored) {
 
     static BareFrame of(Activation frame) {
         CallingConvention convention = frame.thread.architecture().convention();
+        if (frame.trampoline().isPresent()) {
+            return byRule(
+                    frame,
+                    new FrameRule(
+                            frame.thread.architecture().registers().sp(),
+                            0,
+                            frame.trampoline().get().saved()));
+        }
         if (frame.pc == frame.lookupPc && !frame.thread.isCode(frame.pc)) {
             // A call through a bad pointer has got no further than its first instruction.
             return byRule(frame, convention.frameAtEntry());

@@ -214,21 +214,18 @@ public final class Frame {
         Optional<Location> linked = linkage == null ? Optional.empty() : linked(bound, linkage);
         Location location = linked.orElseGet(
                 () -> variable.locate(lookupPc() - bound.module().bias(), state(bound)));
-        return location.equals(Location.OPTIMIZED_OUT) ? perThread(bound).orElse(location) : location;
+        return location.equals(Location.OPTIMIZED_OUT) ? bySymbol(bound).orElse(location) : location;
     }
 
-    /** For some architectures, gcc gives a global thread-local variable no location, and leaves it to its symbol. */
-    private Optional<Location> perThread(BoundVariable bound) {
+    /** gcc leaves some globals to their symbols: aliases, and for some architectures the thread-local ones. */
+    private Optional<Location> bySymbol(BoundVariable bound) {
         String name = bound.variable().linkageName();
-        if (name == null
-                || bound.variable().isParameter()
-                || local(bound.variable().name()).isPresent()) {
-            return Optional.empty();
-        }
-        return bound.module().file().symbols().named(name).stream()
-                .filter(symbol -> symbol.kind() == Symbol.Kind.THREAD_LOCAL && symbol.isGlobal())
-                .findFirst()
-                .map(symbol -> address(symbol, bound.module()));
+        return name == null
+                ? Optional.empty()
+                : bound.module().file().symbols().named(name).stream()
+                        .filter(symbol -> !symbol.isFunction())
+                        .findFirst()
+                        .map(symbol -> address(symbol, bound.module()));
     }
 
     /** Where the loader puts a variable that is only declared, or that the executable has taken over from a library. */

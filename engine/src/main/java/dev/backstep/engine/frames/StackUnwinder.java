@@ -51,7 +51,8 @@ record StackUnwinder(ThreadState thread) implements Unwinder {
     @Override
     public @Nullable Activation caller(Activation frame) {
         UnwindRow row = frame.code.unwindRow().orElse(null);
-        boolean outermost = row != null && row.rules().get(row.returnAddressColumn()) instanceof Rule.Undefined;
+        boolean outermost =
+                row == null ? isStartUp(frame) : row.rules().get(row.returnAddressColumn()) instanceof Rule.Undefined;
         if (outermost
                 || (frame.pc == 0 && frame.pc != frame.lookupPc)
                 || frame.frameAddress().isEmpty()) {
@@ -60,7 +61,9 @@ record StackUnwinder(ThreadState thread) implements Unwinder {
         long cfa = frame.frameAddress().getAsLong();
         Register link = thread.whole(
                 row == null
-                        ? convention().returnAddress()
+                        ? (frame.isSignalFrame()
+                                ? registers().pc()
+                                : convention().returnAddress())
                         : registers()
                                 .byDwarfNumber(row.returnAddressColumn())
                                 .orElse(registers().pc()));
@@ -81,6 +84,15 @@ record StackUnwinder(ThreadState thread) implements Unwinder {
         return checked(
                 frame,
                 frame.returningTo(row != null && row.isReturnAddressSigned() ? pc & ADDRESS_BITS : pc, restored));
+    }
+
+    /** Whether code without an unwind table is where the kernel started the program. The loader has no other such. */
+    private static boolean isStartUp(Activation frame) {
+        return frame.code
+                .module()
+                .filter(module ->
+                        module.isLoader() || frame.entry() == module.elf().entry() + module.bias())
+                .isPresent();
     }
 
     private Map<Register, Location> restore(UnwindRow row, Register link, Activation frame, long cfa) {

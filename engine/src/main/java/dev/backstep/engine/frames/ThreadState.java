@@ -9,6 +9,8 @@ import dev.backstep.engine.symbols.ModuleMap;
 import dev.backstep.engine.target.Machine;
 import dev.backstep.engine.target.Mapping;
 import dev.backstep.engine.target.Registers;
+import dev.backstep.engine.target.UnmappedException;
+import java.util.Arrays;
 import java.util.List;
 
 /** One thread at one position: what all its frames share. */
@@ -51,6 +53,16 @@ record ThreadState(Machine target, int thread, int process, ModuleMap modules, R
         return whole(register).size() <= Long.BYTES
                 ? slot
                 : new Location.Pieces(List.of(new Location.Piece(slot, Long.SIZE, 0)));
+    }
+
+    /** Whether memory is known to hold these bytes. */
+    boolean holds(long address, byte[] bytes) {
+        try {
+            Contents found = memory(address, bytes.length);
+            return found.isComplete() && Arrays.equals(found.bytes(), bytes);
+        } catch (UnmappedException nothingThere) {
+            return false;
+        }
     }
 
     boolean isCode(long address) {

@@ -1,6 +1,7 @@
 package dev.backstep.engine.symbols;
 
 import dev.backstep.arch.Architecture;
+import dev.backstep.arch.SignalTrampoline;
 import dev.backstep.dwarf.model.LineRow;
 import dev.backstep.dwarf.model.SourceFile;
 import dev.backstep.dwarf.model.Type;
@@ -22,6 +23,7 @@ public final class ModuleMap {
     private final Map<Long, CodePoint> points = new HashMap<>();
     private final CodeResolver resolver;
     private final NameLookup names;
+    private final Lazy<List<SignalTrampoline>> trampolines;
 
     ModuleMap(List<LoadedModule> modules, Architecture architecture) {
         this.modules = modules.stream()
@@ -29,6 +31,7 @@ public final class ModuleMap {
                 .toList();
         this.resolver = new CodeResolver(this, architecture.convention());
         this.names = new NameLookup(this);
+        this.trampolines = new Lazy<>(() -> SignalTrampoline.of(architecture));
     }
 
     /** The executable first, then the others by address. */
@@ -47,6 +50,11 @@ public final class ModuleMap {
             }
         }
         return Optional.empty();
+    }
+
+    /** What the code looks like that signal handlers return to. */
+    public List<SignalTrampoline> signalTrampolines() {
+        return trampolines.get();
     }
 
     public CodePoint at(long address) {

@@ -128,7 +128,11 @@ final class NameLookup {
                 return Optional.of(new BoundVariable(found.get(), module));
             }
         }
-        return Optional.empty();
+        return map.modules().stream()
+                .filter(module -> name.equals(BareErrno.NAME)
+                        && !module.file().symbols().named(name).isEmpty())
+                .findFirst()
+                .map(module -> new BoundVariable(new BareErrno(), module));
     }
 
     List<LoadedFunction> functions(String name, long context) {
@@ -149,7 +153,9 @@ final class NameLookup {
             List<LoadedSymbol> plain = module.symbols(name);
             if (!plain.isEmpty()) {
                 long address = plain.get(0).address();
-                return map.functionAt(address).filter(alias -> alias.entry() == address).stream()
+                // The symbol of a function chosen at load time is that of the chooser.
+                boolean chosen = module.file().symbols().named(name).get(0).kind() == Symbol.Kind.INDIRECT_FUNCTION;
+                return map.functionAt(address).filter(alias -> alias.entry() == address && !chosen).stream()
                         .toList();
             }
         }

@@ -35,11 +35,6 @@ public final class Sources {
         return List.copyOf(directories);
     }
 
-    public void clearDirectories() {
-        directories.clear();
-        read.clear();
-    }
-
     /** Has the files under {@code from} sought under {@code to}. */
     public void substitutePath(String from, String to) {
         substitutions.put(SourceFile.normalise(from), to);

@@ -3,10 +3,15 @@ package dev.backstep.tests.frames;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.backstep.dwarf.FileSource;
+import dev.backstep.dwarf.model.Location;
+import dev.backstep.engine.frames.Frame;
 import dev.backstep.tests.support.Fixture;
 import dev.backstep.tests.support.Recording;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Stacks that run through the C library, through signals, and off the rails. */
 class BacktraceTest {
@@ -63,6 +68,40 @@ class BacktraceTest {
         }
         assertThat(recording.replay("frame function fault", "whatis squares", "print squares[1][1]"))
                 .contains(trouble.at("@fault"), "type = int [3][2]", "$1 = 49");
+    }
+
+    @Test
+    void knowsATrampolineWithNoUnwindTableByItsCodeAndErrnoByItsSymbol() {
+        try (Replayed run = new Replayed(record("bare"), FileSource.NONE)) {
+            assertThat(run.functions()).endsWith("handler", "<signal>", "fault", "fault_with_bare_trampoline", "main");
+            Frame top = run.stack().top();
+            Location errno = top.locate(top.modules().variable("errno", 0).orElseThrow());
+            assertThat(top.read(errno, 0, 4).bytes()).as("EBADF").containsExactly(9, 0, 0, 0);
+        }
+    }
+
+    @ParameterizedTest
+    @Tag("soak")
+    @ValueSource(strings = {"i686", "aarch64", "riscv64", "s390x"})
+    void crossesASignalFrameOnOtherArchitectures(String architecture) {
+        Fixture foreign = Fixture.compileWith(architecture + "-linux-gnu-gcc", "frames/trouble.c", "-static");
+        try (Replayed run = new Replayed(foreign.record(List.of(), List.of("signal")), FileSource.NONE)) {
+            assertThat(run.functions())
+                    .endsWith("abort", "handler", "<signal>", "fault", "fault_on_another_stack", "main");
+        }
+    }
+
+    @Test
+    void theLoadersEntryHasNoCaller() {
+        assertThat(record("null").replay("goto 1", "backtrace"))
+                .contains("#0 ")
+                .doesNotContain("#1 ", "Backtrace stopped");
+    }
+
+    @Test
+    void anAliasHasTheValueOfWhatItStandsFor() {
+        assertThat(record("null").replay("print environ != 0 && environ == __environ"))
+                .endsWith("$1 = 1\n");
     }
 
     @Test
