@@ -1,6 +1,7 @@
 package dev.backstep.cli.live;
 
 import dev.backstep.btrace.search.HistoryTarget;
+import dev.backstep.cli.Folders;
 import dev.backstep.engine.target.ReadyFlag;
 import dev.backstep.journal.Exit;
 import dev.backstep.journal.Header;
@@ -8,9 +9,7 @@ import dev.backstep.journal.Journal;
 import dev.backstep.journal.JournalWriter;
 import dev.backstep.journal.Journals;
 import dev.backstep.journal.Retention;
-import java.io.File;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -19,15 +18,13 @@ import org.jspecify.annotations.Nullable;
 final class LiveRecording implements AutoCloseable {
     final JournalWriter writer;
 
-    private final Path folder = Files.createTempDirectory("backstep-live-");
-    private final Thread cleanUp = new Thread(() -> delete(folder.toFile()));
+    private final Path folder = Folders.temporary("backstep-live-");
     private final JoinedTarget.Opener opener;
     private @Nullable Journal journal;
     private @Nullable HistoryTarget target;
 
     LiveRecording(Header header, JoinedTarget.Opener opener) throws IOException {
         this.opener = opener;
-        Runtime.getRuntime().addShutdownHook(cleanUp);
         writer = Journals.create(folder.resolve("journal"), header, Retention.DEFAULT);
     }
 
@@ -60,7 +57,7 @@ final class LiveRecording implements AutoCloseable {
         if (journal != null) {
             journal.close();
             journal = null;
-            delete(folder.resolve("cache").toFile());
+            Folders.delete(folder.resolve("cache"));
         }
     }
 
@@ -74,16 +71,7 @@ final class LiveRecording implements AutoCloseable {
             expire();
             writer.discard();
         } finally {
-            delete(folder.toFile());
-            Runtime.getRuntime().removeShutdownHook(cleanUp);
+            Folders.delete(folder);
         }
-    }
-
-    private static void delete(File file) {
-        File[] children = file.listFiles();
-        for (File child : children == null ? new File[0] : children) {
-            delete(child);
-        }
-        file.delete();
     }
 }

@@ -3,6 +3,7 @@ package dev.backstep.cli.prompt;
 import static dev.backstep.cli.prompt.Command.Group.STOP;
 
 import dev.backstep.arch.syscall.Signals;
+import dev.backstep.cli.live.JoinedTarget;
 import dev.backstep.cli.prompt.Command.Completion;
 import dev.backstep.engine.control.Breakpoint;
 import dev.backstep.engine.control.CodeBreakpoint;
@@ -179,7 +180,7 @@ final class BreakCommands {
             case ON -> true;
             case OFF -> false;
             case AUTO ->
-                session.debugger().target().canGrow()
+                session.debugger().target() instanceof JoinedTarget
                         ? !fileIsLoaded
                         : session.debugger().isEverMapped(spec);
         };

@@ -8,8 +8,10 @@ import dev.backstep.engine.control.CodeSpec;
 import dev.backstep.engine.control.Site;
 import dev.backstep.engine.control.Watchpoint;
 import dev.backstep.engine.symbols.CodePlace;
+import dev.backstep.engine.symbols.ModuleMap;
 import dev.backstep.engine.target.StopCondition;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Collectors;
 
 /** Names and lists breakpoints in GDB's words. */
@@ -136,12 +138,13 @@ final class BreakpointTable {
     }
 
     private static String[] where(Session session, CodePlace place) {
+        // The place may lie in another process than the selected one.
+        ModuleMap modules = session.debugger().modules();
+        Optional<String> label = modules.describe(place.address()).equals(place)
+                ? modules.label(place.address())
+                : Optional.ofNullable(place.function());
         String what = place.line() == null
-                ? session.debugger()
-                        .modules()
-                        .label(place.address())
-                        .map(l -> "<" + l + ">")
-                        .orElse("")
+                ? label.map(l -> "<" + l + ">").orElse("")
                 : (place.function() == null ? "" : "in " + place.function() + " ") + "at " + place.line();
         return new String[] {new FramePrinter(session).address(place.address()), what};
     }

@@ -12,6 +12,7 @@ import dev.backstep.engine.control.Motion;
 import dev.backstep.engine.control.Motion.Kind;
 import dev.backstep.engine.control.Reason;
 import dev.backstep.engine.control.Stop;
+import dev.backstep.engine.frames.Frame;
 import dev.backstep.engine.symbols.CodePlace;
 import dev.backstep.engine.target.Direction;
 import java.util.ArrayList;
@@ -168,6 +169,12 @@ final class MoveCommands {
             }
             move(session, Motion.of(kind, direction));
         } else if (count > 0) {
+            Frame top = session.debugger().stack().top();
+            if ((kind == Kind.STEP || kind == Kind.NEXT) && top.line().isEmpty()) {
+                top.functionName()
+                        .ifPresent(name -> session.println("Single stepping until exit from function " + name
+                                + ",\nwhich has no line number information."));
+            }
             move(session, new Motion(kind, direction, count, List.of()));
         }
     }

@@ -70,6 +70,10 @@ public final class Breakpoints {
         byNumber.remove(breakpoint.number());
     }
 
+    boolean isInForce(Breakpoint breakpoint) {
+        return breakpoint.isEnabled() && byNumber.containsKey(breakpoint.number());
+    }
+
     boolean anyEnabled() {
         return byNumber.values().stream().anyMatch(Breakpoint::isEnabled);
     }

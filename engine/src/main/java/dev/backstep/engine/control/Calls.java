@@ -130,7 +130,11 @@ final class Calls {
                     .symbolAt(pc)
                     .map(symbol -> new AddressRange(symbol.address(), symbol.address() + symbol.size()))
                     .filter(range -> range.contains(pc))
-                    .orElse(new AddressRange(pc, pc + 1));
+                    .orElse(at.modules()
+                            .moduleAt(pc)
+                            .filter(module -> !module.hasDebugInfo())
+                            .map(module -> new AddressRange(module.start(), module.end()))
+                            .orElse(new AddressRange(pc, pc + 1)));
             Spot next = overHandlers(BACKWARD, at, leaveRange(BACKWARD, function));
             // One call only: at the end of a longjmp or a throw, the unwind table gives the height of the landing.
             at = next.isDeeperThan(at) && !(intoCallees && next.isSteppable()) ? leave(BACKWARD, next) : next;

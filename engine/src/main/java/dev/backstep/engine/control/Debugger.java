@@ -61,10 +61,12 @@ public final class Debugger implements AutoCloseable {
     /** The thread of the last stop, and how many inlined calls that begin at its pc it has not yet stepped into. */
     private int stoppedThread;
 
-    private int hidden = Mover.ALL;
+    private int hidden;
     private @Nullable Stack stack;
+    private @Nullable SyscallPair syscall;
     private long epoch;
     private boolean running;
+    private boolean justRestarted;
 
     /** Takes over a stopped target. {@code warnings} hears of damaged or missing debug information. */
     public Debugger(Target target, Consumer<String> warnings) {
@@ -249,7 +251,7 @@ public final class Debugger implements AutoCloseable {
         }
         target.seek(position);
         breakpoints.forgetValues();
-        return announce(arrive(preferredThread, List.of(new Reason.Arrived()), Mover.ALL, true));
+        return announce(arrive(preferredThread, List.of(new Reason.Arrived()), 0, true));
     }
 
     /** Goes to the program's beginning, with the breakpoints kept. */
@@ -257,7 +259,8 @@ public final class Debugger implements AutoCloseable {
         requireStopped();
         target.restart();
         breakpoints.forgetValues();
-        arrive(0, List.of(), Mover.ALL, true);
+        arrive(0, List.of(), 0, true);
+        justRestarted = true;
     }
 
     /**
@@ -349,6 +352,15 @@ public final class Debugger implements AutoCloseable {
     }
 
     private Stop moveOnce(Motion motion) {
+        SyscallPair pair = syscall;
+        if (pair != null
+                && motion.kind() == Motion.Kind.CONTINUE
+                && pair.otherLies(motion.direction())
+                && breakpoints.isInForce(pair.other().breakpoint())) {
+            Stop stop = arrive(stoppedThread, List.of(pair.other()), 0, true);
+            syscall = pair.crossed();
+            return stop;
+        }
         List<Reason> lost = breakpoints.lostScopes();
         breakpoints.retire(lost);
         Frame top = stack().top();
@@ -357,6 +369,9 @@ public final class Debugger implements AutoCloseable {
         Travel travel = new Travel(this, driver, motion);
         List<Reason> reasons = new ArrayList<>(lost);
         try {
+            if (justRestarted && motion.kind() == Motion.Kind.CONTINUE) {
+                travel.haltAtFirstInstruction();
+            }
             Mover.Outcome outcome = new Mover(this, travel, motion.direction())
                     .perform(motion, frame(), hiddenIn(thread, unwind(thread)));
             reasons.add(outcome.reason());
@@ -377,11 +392,14 @@ public final class Debugger implements AutoCloseable {
                 reasons.add(new Reason.HistoryEnded(Direction.FORWARD));
             }
             int shown = hasThread(halt.thread) ? halt.thread : target.runningThread();
-            return arrive(shown, reasons, hiddenAtBreakpoint(shown, reasons), true);
+            Optional<SyscallPair> caught = SyscallPair.split(reasons, motion.direction());
+            Stop stop = arrive(shown, reasons, hiddenAtBreakpoint(shown, reasons), true);
+            syscall = caught.orElse(null);
+            return stop;
         }
     }
 
-    /** A breakpoint inside an inlined call shows that call, even at its first instruction. */
+    /** A breakpoint shows the function that it was set in, and not the calls inlined at its address. */
     private int hiddenAtBreakpoint(int number, List<Reason> reasons) {
         for (Reason reason : reasons) {
             if (reason instanceof Reason.BreakpointHit hit) {
@@ -393,7 +411,7 @@ public final class Debugger implements AutoCloseable {
                 return wanted == null ? 0 : Math.max(0, chain.indexOf(wanted));
             }
         }
-        return Mover.ALL;
+        return 0;
     }
 
     private Stop arrive(int number, List<Reason> reasons, int hiddenCalls, boolean newFrame) {
@@ -401,6 +419,8 @@ public final class Debugger implements AutoCloseable {
         thread = hasThread(number) ? number : target.runningThread();
         stoppedThread = thread;
         hidden = hiddenCalls;
+        syscall = null;
+        justRestarted = false;
         level = 0;
         breakpoints.retire(reasons);
         return new Stop(target.position(), thread, List.copyOf(reasons), newFrame);
@@ -412,7 +432,7 @@ public final class Debugger implements AutoCloseable {
     }
 
     private int hiddenIn(int number, Stack whole) {
-        return Math.min(number == stoppedThread ? hidden : Mover.ALL, whole.inlinedCallsStartingHere());
+        return number == stoppedThread ? Math.min(hidden, whole.inlinedCallsStartingHere()) : 0;
     }
 
     private void requireStopped() {

@@ -102,6 +102,10 @@ final class LineStepper {
                 return hidden + 1;
             }
         } else {
+            if (!origin.hasSteppableCaller() && steppableMains(origin).isEmpty()) {
+                calls.leave(BACKWARD, origin);
+                return 0;
+            }
             at = origin.hasSteppableCaller() ? outToCaller(origin) : calls.backToLines(origin, true);
             enterScope(at, at.pc(), 0);
         }
@@ -267,11 +271,7 @@ final class LineStepper {
     private Spot outOfOpaqueCode(Spot from) {
         Spot at = entersCalls ? calls.throughStubs(from) : from;
         if (!at.isSteppable() && !at.hasSteppableCaller()) {
-            List<StopCondition> mains = new ArrayList<>();
-            new CodeSpec.Main()
-                    .resolve(at.modules()).stream()
-                            .filter(place -> from.lines().isSteppable(place.address()))
-                            .forEach(place -> mains.add(breakpointAt(place.address())));
+            List<StopCondition> mains = steppableMains(at);
             if (mains.isEmpty()) {
                 return calls.leave(FORWARD, at);
             }
@@ -282,6 +282,14 @@ final class LineStepper {
             at = calls.leave(FORWARD, at);
         }
         return at;
+    }
+
+    private List<StopCondition> steppableMains(Spot at) {
+        return new CodeSpec.Main()
+                .resolve(at.modules()).stream()
+                        .filter(place -> at.lines().isSteppable(place.address()))
+                        .map(place -> breakpointAt(place.address()))
+                        .toList();
     }
 
     private boolean isSprint(Spot at, int legs) {

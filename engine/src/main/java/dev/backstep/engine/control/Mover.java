@@ -18,7 +18,7 @@ import java.util.OptionalLong;
 /** Carries out one {@link Motion}, or one step of a counted one. Throws {@link Halt} if it is cut short. */
 final class Mover {
     /** For {@link Outcome#hidden}: every inlined call that begins at the stop. */
-    static final int ALL = Integer.MAX_VALUE;
+    private static final int ALL = Integer.MAX_VALUE;
 
     private final Debugger debugger;
     private final Target target;
@@ -44,10 +44,14 @@ final class Mover {
     Outcome perform(Motion motion, Frame selected, int hidden) {
         switch (motion.kind()) {
             case CONTINUE -> travel.to(direction, List::of, hit -> true);
-            case STEP_INSTRUCTION -> instructions(motion.count());
+            case STEP_INSTRUCTION -> {
+                instructions(motion.count());
+                return Outcome.arrived(0);
+            }
             case NEXT_INSTRUCTION -> {
                 Spot from = calls.here();
                 calls.over(direction, from, calls.instruction(direction));
+                return Outcome.arrived(0);
             }
             case FINISH -> {
                 return finish(selected);

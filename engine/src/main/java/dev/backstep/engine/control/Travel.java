@@ -66,6 +66,15 @@ final class Travel {
         to(direction, new StopCondition.Instructions(thread, 1));
     }
 
+    /** A run begins before the first instruction, so unlike other moves it stops at a breakpoint there. */
+    void haltAtFirstInstruction() {
+        List<Reason> reasons = new ArrayList<>();
+        debugger.breakpoints().arm().judgeNewSites(new Traps(debugger, List.of()), reasons);
+        if (!reasons.isEmpty()) {
+            throw new Halt(thread, reasons);
+        }
+    }
+
     /** Runs until one of the goals is met and wanted, and returns those that were. */
     List<Hit> to(Direction direction, Supplier<List<StopCondition>> goals, Predicate<Hit> wanted) {
         while (true) {

@@ -64,6 +64,15 @@ class BreakpointTest {
     }
 
     @Test
+    void runStopsAtABreakpointOnTheVeryFirstInstruction() {
+        try (Prompt prompt = new Prompt(steps.record())) {
+            assertThat(prompt.run("break *$pc", "goto end", "run")).contains("Breakpoint 1, ");
+            assertEquals(0, prompt.position());
+            assertThat(prompt.run("continue")).contains(NO_MORE);
+        }
+    }
+
+    @Test
     void eachInlinedCopyIsALocationOfItsOwn() {
         try (Prompt prompt = new Prompt(Builds.of("inline.c", "gcc").record())) {
             assertThat(prompt.run("break inner")).endsWith("inner. (3 locations)\n");
@@ -169,7 +178,8 @@ class BreakpointTest {
             List<String> stops = List.of(
                     "Catchpoint 1 (exception thrown), ",
                     "Catchpoint 2 (signal SIGUSR1), ",
-                    "Catchpoint 3 (call to syscall sigaltstack), ");
+                    "Catchpoint 3 (call to syscall sigaltstack), ",
+                    "Catchpoint 3 (returned from syscall sigaltstack), ");
             stops.forEach(stop -> assertThat(prompt.run("continue")).contains(stop));
             assertThat(prompt.run("continue")).contains(NO_MORE);
             for (int i = stops.size() - 1; i >= 0; i--) {

@@ -193,6 +193,25 @@ class LiveTest {
     }
 
     @Test
+    void aProgramThatHasEndedCanBeRunAgain() {
+        String output = Backstep.debug(
+                        program.binary(),
+                        "run",
+                        "break add if n == 3",
+                        "run",
+                        "record",
+                        "next",
+                        "run",
+                        "info record",
+                        "print total")
+                .succeeded()
+                .out();
+        assertThat(output)
+                .containsSubsequence("total 6", "exited normally", "added 2", "add (n=3)", "added 2", "add (n=3)")
+                .endsWith("No recording is currently active.\n$1 = 3\n");
+    }
+
+    @Test
     void aMissingProgramGivesOneLine() {
         assertThat(Backstep.run("debug", "--batch", "--", "/nonexistent").refused(2))
                 .contains("/nonexistent");

@@ -162,6 +162,16 @@ class SteppingTest {
     }
 
     @Test
+    void withoutAnyLinesAStepLeavesTheFunction() {
+        try (Prompt prompt = new Prompt(Builds.of("steps.c", "gcc -g0").record())) {
+            assertThat(prompt.run("tbreak add4", "continue", "bookmark inside", "step"))
+                    .startsWith("Single stepping until exit from function add4,")
+                    .endsWith(" in main ()\n");
+            assertThat(prompt.run("goto inside", "reverse-step", "x/i $pc")).contains("call", "<add4>");
+        }
+    }
+
+    @Test
     void aLineThatNeverEndsStopsAtTheEdgeOfHistory() {
         Fixture busy = Builds.of("busy.c", "gcc");
         Recording recording = busy.record(List.of("--mode", "btrace"), List.of("1", "spin"));
