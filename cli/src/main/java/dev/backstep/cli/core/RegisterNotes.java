@@ -13,6 +13,8 @@ import java.util.stream.IntStream;
 final class RegisterNotes {
     private static final int NT_FPREGSET = 2;
     private static final int NT_X86_XSTATE = 0x202;
+    private static final int NT_S390_VXRS_LOW = 0x309;
+    private static final int NT_S390_VXRS_HIGH = 0x30a;
     private static final int NT_ARM_TLS = 0x401;
     private static final int NT_PRXFPREG = 0x46e62b7f;
 
@@ -88,8 +90,17 @@ final class RegisterNotes {
                                 8,
                                 series("ft%d", 0, 8) + " fs0 fs1 " + series("fa%d", 0, 8) + " " + series("fs%d", 2, 12)
                                         + " " + series("ft%d", 8, 12) + " fcsr")));
-            default -> List.of(Note.core(NT_FPREGSET, row(8, "fpc " + series("f%d", 0, 16))));
+            default -> s390Floats();
         };
+    }
+
+    private List<Note> s390Floats() {
+        List<Note> notes = new ArrayList<>(List.of(Note.core(NT_FPREGSET, row(8, "fpc " + series("f%d", 0, 16)))));
+        if (architecture.registers().named("v0l").isPresent()) {
+            notes.add(Note.linux(NT_S390_VXRS_LOW, row(8, series("v%dl", 0, 16))));
+            notes.add(Note.linux(NT_S390_VXRS_HIGH, row(16, series("v%d", 16, 32))));
+        }
+        return notes;
     }
 
     private List<Note> withXsave(Note legacy) {

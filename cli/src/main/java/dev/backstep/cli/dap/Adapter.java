@@ -112,9 +112,7 @@ public final class Adapter implements IDebugProtocolServer, AutoCloseable {
         Debuggee opened = debuggee;
         stopsOnEntry = arguments.isOn("stopOnEntry");
         connection.attach(opened.debugger.loop(), opened.console::interrupt);
-        for (String command : arguments.texts("commands")) {
-            editor().output("console", opened.console.run(command));
-        }
+
         reporter = new StopReporter(opened, editor(), breakpoints(), showsProgress);
         opened.debugger.addListener(reporter);
         breakpoints().bindTo(opened);

@@ -1,6 +1,7 @@
 package dev.backstep.cli.dap;
 
 import dev.backstep.arch.syscall.Signals;
+import dev.backstep.cli.ExitCodes;
 import dev.backstep.engine.control.Debugger;
 import dev.backstep.engine.control.Reason;
 import dev.backstep.engine.control.Stop;
@@ -47,21 +48,19 @@ final class StopReporter implements Debugger.Listener {
 
     @Override
     public void stopped(Stop stop) {
-        if (debuggee.output != null) {
-            debuggee.output.show(lastPosition, stop.position());
-        }
+        debuggee.output.show(lastPosition, stop.position());
         lastPosition = stop.position();
         StoppedEventArguments event = new StoppedEventArguments();
         event.setReason("step");
         List<Integer> hit = new ArrayList<>();
         for (Reason reason : stop.reasons()) {
             explain(reason, event, hit);
-            if (reason instanceof Reason.Exited exited && exited.process() == 1 && debuggee.output == null) {
-                endProgress();
-                ExitedEventArguments exit = new ExitedEventArguments();
-                exit.setExitCode(exited.code());
-                editor.client().exited(exit);
-                editor.client().terminated(new TerminatedEventArguments());
+            if (debuggee.isLive && reason instanceof Reason.Exited exited && exited.process() == 1) {
+                end(exited.code());
+                return;
+            }
+            if (reason instanceof Reason.Killed killed && debugger.isGone()) {
+                end(ExitCodes.SIGNALLED + killed.signal());
                 return;
             }
         }
@@ -150,6 +149,14 @@ final class StopReporter implements Debugger.Listener {
         event.setThreadId(debugger.thread());
         event.setAllThreadsStopped(true);
         editor.client().stopped(event);
+    }
+
+    private void end(int exitCode) {
+        endProgress();
+        ExitedEventArguments exit = new ExitedEventArguments();
+        exit.setExitCode(exitCode);
+        editor.client().exited(exit);
+        editor.client().terminated(new TerminatedEventArguments());
     }
 
     private void endProgress() {

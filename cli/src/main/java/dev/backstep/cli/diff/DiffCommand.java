@@ -15,6 +15,7 @@ import dev.backstep.cli.prompt.OpenJournal;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.LinkedHashSet;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -62,6 +63,11 @@ public final class DiffCommand implements Subcommand {
                                 .toJson(both));
             } else if (inGood == null || inBad == null) {
                 console.out().println("No difference: the program's own code takes the same path in both runs.");
+                if (!Objects.equals(good.journal().exit(), bad.journal().exit())) {
+                    console.out()
+                            .println(
+                                    "They end differently all the same, so the cause lies in data or inside a library.");
+                }
             } else {
                 print(console.out(), inGood, inBad);
             }
@@ -88,6 +94,9 @@ public final class DiffCommand implements Subcommand {
                         : "The runs part after " + describe(branch));
         Set<String> names = new LinkedHashSet<>(good.values().keySet());
         names.addAll(bad.values().keySet());
+        // A register is worth a line only if it differs.
+        names.removeIf(name -> name.startsWith("$")
+                && Objects.equals(good.values().get(name), bad.values().get(name)));
         if (!names.isEmpty()) {
             out.println("\nValues there:");
         }

@@ -2,14 +2,17 @@ package dev.backstep.cli.gdb;
 
 import dev.backstep.dwarf.elf.Segment;
 import dev.backstep.engine.symbols.LoadedModule;
+import dev.backstep.engine.target.Mapping;
 import dev.backstep.engine.target.ThreadInfo;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
 
-/** What a client fetches with {@code qXfer}, and the addresses of thread-local variables. */
+/** What a client fetches with {@code qXfer}, and other facts about the address space. */
 final class Documents {
+    private static final long DT_DEBUG = 21;
+
     private final Inferior inferior;
     private final Map<String, Supplier<String>> documents;
 
@@ -26,6 +29,9 @@ final class Documents {
     void addTo(PacketTable table) {
         table.add("qXfer", this::read);
         table.add("qGetTLSAddr", this::threadLocalAddress);
+        // LLDB finds the loader and its list of libraries with these two.
+        table.add("qShlibInfoAddr", unused -> loaderListPointer());
+        table.add("qMemoryRegionInfo", address -> region(Wire.number(address)));
     }
 
     /** Their part of the answer to {@code qSupported}. */
@@ -87,6 +93,31 @@ final class Documents {
             }
         }
         return Wire.binary(xml.append("</library-list-svr4>\n").toString());
+    }
+
+    private String loaderListPointer() {
+        LoadedModule program = inferior.modules().executable().orElse(null);
+        OptionalLong slot =
+                program == null ? OptionalLong.empty() : program.elf().dynamicSlot(DT_DEBUG);
+        return program != null && slot.isPresent() ? Wire.hex(program.bias() + slot.getAsLong()) : Wire.ERROR;
+    }
+
+    /** The mapping that holds an address, or else the gap from there to the next one. */
+    private String region(long address) {
+        for (Mapping mapping : inferior.target().mappings(inferior.process())) {
+            if (Long.compareUnsigned(address, mapping.start()) < 0) {
+                return "start:%x;size:%x;".formatted(address, mapping.start() - address);
+            }
+            if (Long.compareUnsigned(address, mapping.end()) < 0) {
+                return "start:%x;size:%x;permissions:%s;name:%s;"
+                        .formatted(
+                                mapping.start(),
+                                mapping.end() - mapping.start(),
+                                FilePackets.permissions(mapping).replace("-", ""),
+                                Wire.hex(mapping.name()));
+            }
+        }
+        return "start:%x;size:%x;".formatted(address, -1 - address);
     }
 
     private String threadLocalAddress(String arguments) {

@@ -106,17 +106,21 @@ final class FilePackets {
     private String maps() {
         StringBuilder text = new StringBuilder();
         for (Mapping mapping : inferior.target().mappings(inferior.process())) {
-            text.append("%08x-%08x %c%c%c- %08x 00:00 0 %s\n"
+            text.append("%08x-%08x %s- %08x 00:00 0 %s\n"
                     .formatted(
                             mapping.start(),
                             mapping.end(),
-                            (mapping.protection() & 1) != 0 ? 'r' : '-',
-                            mapping.isWritable() ? 'w' : '-',
-                            mapping.isExecutable() ? 'x' : '-',
+                            permissions(mapping),
                             mapping.offset(),
                             TerminalText.line(mapping.name())));
         }
         return text.toString();
+    }
+
+    static String permissions(Mapping mapping) {
+        return ((mapping.protection() & 1) != 0 ? "r" : "-")
+                + (mapping.isWritable() ? "w" : "-")
+                + (mapping.isExecutable() ? "x" : "-");
     }
 
     /** The protocol's {@code struct stat}, which is big-endian: the mode is at 8, the links at 12, the size at 28. */

@@ -107,11 +107,16 @@ public final class GdbCommand implements Subcommand {
 
     private List<String> commandLine(Inferior inferior, Path folder, Optional<Pack> pack) throws IOException {
         Path root = Sysroot.of(new RecordedFiles(inferior), folder.resolve("root"));
-        List<String> command = new ArrayList<>(List.of(gdbFor(inferior), "-q", "-iex", "set sysroot " + root));
+        List<String> command = new ArrayList<>(
+                List.of(gdbFor(inferior), "-q", "-iex", "set remotetimeout 600", "-iex", "set sysroot " + root));
         pack.ifPresent(packed -> command.addAll(List.of(
-                "-iex", "set debug-file-directory " + packed.root() + "/usr/lib/debug:/usr/lib/debug",
-                "-iex", "set substitute-path / \"" + packed.root() + "/\"",
-                "-d", packed.relativeRoot().toString())));
+                "-iex",
+                        "set debug-file-directory " + packed.root() + "/usr/lib/debug:" + packed.root()
+                                + ":/usr/lib/debug",
+                "-iex", "set substitute-path / \"" + packed.root() + "/\"")));
+        pack.map(Pack::relativeRoot)
+                .filter(Files::isDirectory)
+                .ifPresent(sources -> command.add("--directory=" + sources));
         Path executable =
                 root.resolve(SourceFile.normalise("/" + inferior.executable()).substring(1));
         if (Files.exists(executable)) {

@@ -16,6 +16,8 @@ final class GdbServer {
     private static final String FEATURES = "PacketSize=" + Wire.hex(PacketChannel.MAX_PACKET_BYTES)
             + ";QStartNoAckMode+;ReverseStep+;ReverseContinue+;swbreak+;hwbreak+;vContSupported+;QPassSignals+;QCatchSyscalls+";
 
+    private static final long GRACE_MILLIS = 2000;
+
     private final Inferior inferior;
     private final PacketChannel channel;
     private final PacketTable table = new PacketTable();
@@ -23,7 +25,7 @@ final class GdbServer {
     private final Monitor monitor;
     private final Documents documents;
     private final BlockingQueue<Runnable> requests = new ArrayBlockingQueue<>(64);
-    /** An interrupt may overtake the packet that it is meant for, which is then still in the queue. */
+    /** Stays set until a stop is reported for it: an interrupt that comes between two moves ends the next. */
     private final AtomicBoolean interrupted = new AtomicBoolean();
 
     private boolean open = true;
@@ -38,8 +40,7 @@ final class GdbServer {
         this.monitor = new Monitor(inferior, this::print);
         this.documents = new Documents(inferior);
         StatePackets state = new StatePackets(inferior);
-        MovePackets moves =
-                new MovePackets(inferior, traps, state, this::print, () -> interrupted.get() || channel.isBroken());
+        MovePackets moves = new MovePackets(inferior, traps, state, this::print, interrupted);
         state.addTo(table);
         moves.addTo(table);
         traps.addTo(table);
@@ -62,7 +63,11 @@ final class GdbServer {
     private void addSessionPackets(MovePackets moves) {
         long opening = inferior.target().position();
         table.add("qSupported", this::negotiate);
-        table.add("qRcmd", command -> monitor.run(Wire.text(command)));
+        table.add("qRcmd", command -> {
+            String reply = monitor.run(Wire.text(command));
+            interrupted.set(false);
+            return reply;
+        });
         table.add("qAttached", unused -> "1");
         table.add("qSymbol", unused -> Wire.OK);
         table.add("QStartNoAckMode", unused -> {
@@ -105,7 +110,6 @@ final class GdbServer {
             reply = Wire.error(Failures.describe(e));
         }
         alive &= !reply.matches("[WX]\\p{XDigit}{2}(;process:.*)?");
-        interrupted.set(false);
         channel.send(reply);
     }
 
@@ -129,6 +133,17 @@ final class GdbServer {
         }
     }
 
+    private void interrupt() {
+        interrupted.set(true);
+        monitor.interrupt();
+        // A move that is just starting would miss that, but runs the loop.
+        inferior.debugger().loop().post(() -> {
+            if (interrupted.get()) {
+                monitor.interrupt();
+            }
+        });
+    }
+
     private void read() {
         try {
             try {
@@ -145,15 +160,16 @@ final class GdbServer {
 
                     @Override
                     public void interrupt() {
-                        interrupted.set(true);
-                        monitor.interrupt();
+                        GdbServer.this.interrupt();
                     }
                 });
             } catch (IOException connectionReset) {
                 // It has left all the same.
             }
-            monitor.interrupt();
             requests.put(() -> open = false);
+            // A script may have sent its last packets and closed only its own side.
+            Thread.sleep(GRACE_MILLIS);
+            interrupt();
         } catch (InterruptedException servingHasEnded) {
             Thread.currentThread().interrupt();
         }

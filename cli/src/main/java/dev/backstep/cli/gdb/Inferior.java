@@ -1,8 +1,8 @@
 package dev.backstep.cli.gdb;
 
+import dev.backstep.btrace.flow.History;
 import dev.backstep.btrace.timeline.Milestone;
 import dev.backstep.btrace.timeline.ProcessLife;
-import dev.backstep.btrace.timeline.Timeline;
 import dev.backstep.cli.CommandFailure;
 import dev.backstep.cli.prompt.OpenJournal;
 import dev.backstep.engine.control.Debugger;
@@ -12,10 +12,12 @@ import dev.backstep.engine.target.Happening;
 import dev.backstep.engine.target.ProcessInfo;
 import dev.backstep.engine.target.Target;
 import dev.backstep.engine.target.ThreadInfo;
+import dev.backstep.journal.Event;
 import dev.backstep.journal.Exit;
 import dev.backstep.journal.Journal;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * The one process of a journal that a client sees, and the client's choice of thread. GDB can follow an exec forwards
@@ -23,7 +25,7 @@ import java.util.Optional;
  */
 final class Inferior {
     private final Journal journal;
-    private final Timeline timeline;
+    private final History history;
     private final Debugger debugger;
     private final ProcessLife life;
     private final int process;
@@ -34,7 +36,7 @@ final class Inferior {
 
     Inferior(OpenJournal open, ProcessLife life) {
         this.journal = open.journal();
-        this.timeline = open.target().recorded().timeline();
+        this.history = open.target().recorded();
         this.debugger = open.debugger();
         this.life = life;
         this.process = life.number();
@@ -98,7 +100,7 @@ final class Inferior {
 
     /** Where the process next execs, if it does. */
     Optional<Long> nextExec(long position) {
-        return timeline.milestones(Happening.Kind.EXEC).stream()
+        return history.timeline().milestones(Happening.Kind.EXEC).stream()
                 .filter(exec -> exec.process() == process && exec.position() > position)
                 .map(Milestone::position)
                 .findFirst();
@@ -118,6 +120,17 @@ final class Inferior {
         target().seek(position);
         debugger.stateChanged();
         focus = target().runningThread();
+    }
+
+    /** If a thread has just entered a signal handler, the address that the handler returns to. */
+    Optional<Long> interruptedAddress(int thread) {
+        return history.eventsAt(target().position()).stream()
+                .flatMap(timed -> timed.event() instanceof Event.Signal signal
+                                && signal.thread() == thread
+                                && signal.outcome() == Event.Outcome.HANDLED
+                        ? Stream.of(signal.interrupted())
+                        : Stream.empty())
+                .findFirst();
     }
 
     List<ThreadInfo> threads() {

@@ -21,7 +21,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.BooleanSupplier;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -48,7 +48,7 @@ final class MovePackets {
     private final Traps traps;
     private final StatePackets state;
     private final Consumer<String> console;
-    private final BooleanSupplier interrupted;
+    private final AtomicBoolean interrupted;
     /** Further things that happened at {@link #pendingPosition}, each to be a stop of its own. */
     private final Deque<Report> pending = new ArrayDeque<>();
 
@@ -58,7 +58,7 @@ final class MovePackets {
     private boolean endReported;
 
     MovePackets(
-            Inferior inferior, Traps traps, StatePackets state, Consumer<String> console, BooleanSupplier interrupted) {
+            Inferior inferior, Traps traps, StatePackets state, Consumer<String> console, AtomicBoolean interrupted) {
         this.inferior = inferior;
         this.target = inferior.target();
         this.traps = traps;
@@ -157,7 +157,7 @@ final class MovePackets {
             return edge(request);
         }
         endReported = false;
-        if (interrupted.getAsBoolean()) {
+        if (interrupted.getAndSet(false)) {
             return stopped(request.thread, Signals.SIGINT, "");
         }
         List<StopCondition> conditions = traps.conditions();
@@ -182,6 +182,7 @@ final class MovePackets {
             return stopped(request.thread, 0, "");
         }
         if (event instanceof StopEvent.Interrupted) {
+            interrupted.set(false);
             return stopped(request.resumed.isEmpty() ? event.thread() : request.thread, Signals.SIGINT, "");
         }
         if (inferior.programStart(event.position()) > origin) {
@@ -206,7 +207,16 @@ final class MovePackets {
             return tell(reports.get(0));
         }
         if (hasStepped(request, met) && inferior.thread(request.thread).isPresent()) {
-            return stopped(request.thread, Signals.SIGTRAP, "");
+            // A step passes over the handler of a signal that the client does not want to hear of.
+            Optional<Long> resumesAt =
+                    request.direction == FORWARD ? inferior.interruptedAddress(request.thread) : Optional.empty();
+            return resumesAt.isEmpty()
+                    ? stopped(request.thread, Signals.SIGTRAP, "")
+                    : move(new Request(
+                            FORWARD,
+                            new StopCondition.Breakpoint(inferior.process(), request.thread, resumesAt.get()),
+                            request.thread,
+                            request.resumed));
         }
         if (hasStepped(request, met) && (request.direction == BACKWARD || !request.resumed.isEmpty())) {
             // The history of the only thread that matters ends here.
@@ -227,7 +237,9 @@ final class MovePackets {
 
     private List<Report> reports(Request request, StopEvent.Met met) {
         List<Report> reports = new ArrayList<>();
-        for (Hit hit : met.hits()) {
+        for (Hit hit : met.hits().stream()
+                .filter(each -> !each.condition().equals(request.step))
+                .toList()) {
             // Another process may write to shared memory; one of our threads then stands in for it.
             traps.report(hit)
                     .filter(report -> isResumed(request, hit.thread()) || report.rank() == Report.WATCH)

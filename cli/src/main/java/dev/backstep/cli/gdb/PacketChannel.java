@@ -36,6 +36,8 @@ final class PacketChannel {
     private volatile boolean acknowledging = true;
     private volatile boolean broken;
     private byte[] lastSent = new byte[0];
+    /** The opening packet, until the client has acknowledged its answer. */
+    private String greeting = "";
 
     PacketChannel(InputStream in, OutputStream out) {
         this.in = new BufferedInputStream(in);
@@ -58,6 +60,8 @@ final class PacketChannel {
                 readPacket(listener);
             } else if (next == INTERRUPT) {
                 listener.interrupt();
+            } else if (next == '+') {
+                greeting = "";
             } else if (next == '-' && acknowledging) {
                 resend();
             }
@@ -118,14 +122,25 @@ final class PacketChannel {
         }
         String checksum = new String(in.readNBytes(2), ISO_8859_1);
         boolean intact = checksum.equalsIgnoreCase(HexFormat.of().toHexDigits((byte) sum));
+        // On a pipe, GDB sends its first packet again every two seconds while we start.
+        if (intact && !greeting.isEmpty() && greeting.contentEquals(data)) {
+            return;
+        }
+        greeting = intact && acknowledging && data.indexOf("qSupported") == 0 ? data.toString() : "";
         if (acknowledging) {
-            write(new byte[] {(byte) (intact ? '+' : '-')});
+            acknowledge(intact);
         }
         if (intact && data.length() <= MAX_PACKET_BYTES) {
             listener.packet(data.toString());
         } else if (intact || !acknowledging) {
             listener.unreadable(intact ? "the packet is too long" : "the checksum is wrong");
         }
+    }
+
+    /** A client that tires of waiting asks for the reply again, and must not get the one before. */
+    private synchronized void acknowledge(boolean intact) {
+        lastSent = new byte[0];
+        write(new byte[] {(byte) (intact ? '+' : '-')});
     }
 
     private synchronized void resend() {

@@ -11,6 +11,8 @@ import java.util.stream.Collectors;
 
 /** The packets that read registers, memory and threads, and those that would write them. */
 final class StatePackets {
+    private static final String REFUSAL = Wire.error("The past cannot be changed: this is recorded history");
+
     private final Inferior inferior;
     private final List<Register> registers;
     /** Sent with every stop, which spares the client a round trip for each instruction that it steps. */
@@ -31,9 +33,10 @@ final class StatePackets {
         table.add("g", unused -> allRegisters());
         table.add("p", this::oneRegister);
         table.add("m", this::memory);
-        for (String write : List.of("G", "P", "M", "X")) {
-            table.add(write, unused -> Wire.error("The past cannot be changed: this is recorded history"));
+        for (String write : List.of("G", "M", "X")) {
+            table.add(write, unused -> REFUSAL);
         }
+        table.add("P", this::writeRegister);
         table.add("Hg", this::focusOn);
         table.add("T", this::focusOn);
         table.add("qC", unused -> "QC" + inferior.idOf(inferior.focus()));
@@ -79,6 +82,12 @@ final class StatePackets {
                 : spell(
                         registers.get(index),
                         inferior.target().registers(inferior.focus().number()));
+    }
+
+    /** GDB's {@code run} sets the kernel's note of a call to restart, which is no part of the program's state. */
+    private String writeRegister(String assignment) {
+        int index = Wire.atMost(Wire.number(assignment.split("=", 2)[0]), registers.size());
+        return index < registers.size() && registers.get(index).name().startsWith("orig_") ? Wire.OK : REFUSAL;
     }
 
     private static String spell(Register register, Registers values) {

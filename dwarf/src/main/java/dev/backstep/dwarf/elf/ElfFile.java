@@ -10,6 +10,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.zip.CRC32;
 import org.jspecify.annotations.Nullable;
 
@@ -287,6 +288,21 @@ public final class ElfFile {
         CRC32 crc = new CRC32();
         crc.update(image.duplicate());
         return crc.getValue();
+    }
+
+    /** The address of the value of the first dynamic entry with this tag. */
+    public OptionalLong dynamicSlot(long tag) {
+        Segment dynamic = segment(Segment.DYNAMIC).orElse(null);
+        if (dynamic != null) {
+            ByteReader in = new ByteReader("the dynamic section", slice(dynamic.offset(), dynamic.fileSize()));
+            while (in.remaining() >= 2 * wordSize) {
+                if (in.unsigned(wordSize) == tag) {
+                    return OptionalLong.of(dynamic.address() + in.position());
+                }
+                in.skip(wordSize);
+            }
+        }
+        return OptionalLong.empty();
     }
 
     private static long padded(long size) {

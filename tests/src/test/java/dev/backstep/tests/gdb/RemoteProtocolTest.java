@@ -135,9 +135,18 @@ class RemoteProtocolTest {
     }
 
     @Test
-    void anInterruptThatOvertakesItsMoveStillStopsIt() throws IOException {
+    void aGreetingThatWasSentTwiceIsAnsweredOnce() throws IOException {
+        write("+$qSupported#37");
+        assertThat(ask("qSupported")).startsWith("PacketSize=");
+        assertThat(ask("vMustReplyEmpty")).isEmpty();
+    }
+
+    @Test
+    void anInterruptBetweenTwoMovesEndsTheNext() throws IOException {
         write("\003");
+        assertThat(ask("qC")).startsWith("QC");
         assertThat(ask("c")).startsWith("T02");
+        assertThat(ask("s")).startsWith("T05");
     }
 
     @Test
