@@ -74,7 +74,7 @@ final class FrameAnalysis {
                 seen.set(offset, offset + recipe.length());
                 long target = offset + decoded.operand();
                 if ((flow == Flow.JUMP || flow == Flow.BRANCH) && target >= 0 && target < code.length) {
-                    pending.add(point.at((int) target));
+                    pending.addFirst(point.at((int) target));
                 }
                 if (flow == Flow.INDIRECT_JUMP && (atTable == null || !new Value(sp, 0).equals(point.words.get(sp)))) {
                     atTable = point;
@@ -83,9 +83,11 @@ final class FrameAnalysis {
                     break;
                 } else if (flow.isCall()) {
                     point.words.keySet().removeIf(word -> word != sp && !isPreserved(word));
-                } else {
-                    apply(recipe.steps(), point);
+                    // It may never return, so what follows is left until no jump has led there.
+                    pending.addLast(point.at(offset + recipe.length()));
+                    break;
                 }
+                apply(recipe.steps(), point);
                 offset += recipe.length();
             }
             if (offset == wanted) {
@@ -146,8 +148,9 @@ final class FrameAnalysis {
         return step.size() >= architecture.pointerBytes();
     }
 
+    /** Cutting a value down to a pointer, or dropping a pointer's tag byte, changes nothing here. */
     private @Nullable Value narrowed(Step step, @Nullable Value value) {
-        return value != null && step.k() == 0 && isWhole(step) ? value : null;
+        return value != null && step.k() == 0 && step.size() >= architecture.pointerBytes() - 1 ? value : null;
     }
 
     private @Nullable Value plus(@Nullable Value value, @Nullable Value number, int sign) {

@@ -137,6 +137,9 @@ public final class RemoteRecorder implements AutoCloseable {
                 inspector.sawStackPointer(stub.architecture.registers().sp().value(thread.registers));
                 kernel.describe(thread);
                 exit = run(thread, kernel, inspector, journal, say, progress);
+                if (emulator == null && exit.kind() == Exit.Kind.DETACHED) {
+                    stub.detach();
+                }
             } catch (StubException e) {
                 thread.cut();
                 exit = endWithoutStub(e, journal.position());
@@ -170,9 +173,6 @@ public final class RemoteRecorder implements AutoCloseable {
                 thread.endChunk();
                 thread.cut();
                 kernel.finalImage(thread);
-                if (emulator == null) {
-                    stub.detach();
-                }
                 return asked;
             }
             Instructions.Known next = instructions.at(thread.pc(), thread.registers);
@@ -207,6 +207,7 @@ public final class RemoteRecorder implements AutoCloseable {
 
     private Exit awaitUnrecorded(Emulator running) {
         runsUnrecorded = true;
+        stub.runToEnd();
         Exit exit = running.await();
         Exit asked = stopped;
         return asked != null ? asked : exit;

@@ -55,6 +55,10 @@ final class RemoteStepper {
         if (!ran) {
             return stop;
         }
+        if (recipe.flow() == Flow.NEXT && after[pcWord] != pc && after[pcWord] != pc + recipe.length()) {
+            noteGap(pc);
+            return trapped ? null : stop;
+        }
         if (handling == Handling.RESERVE) {
             reservedAddress = firstAddress(recipe, thread.capturer.values(recipe, pc, before, loaded));
             reservedBytes = loaded.clone();
@@ -68,6 +72,15 @@ final class RemoteStepper {
             journal.event(new Event.UnknownWrites(thread.space().number(), RemoteThread.NUMBER, false, cause));
         }
         return trapped && handling != Handling.TRAP ? null : stop;
+    }
+
+    /** The stub ran more than the one instruction, or we misread that. */
+    private void noteGap(long pc) {
+        String cause = "a step from 0x%x that ended elsewhere than at the next instruction".formatted(pc);
+        thread.cut();
+        journal.event(new Event.Gap(RemoteThread.NUMBER, cause));
+        journal.event(new Event.UnknownWrites(thread.space().number(), RemoteThread.NUMBER, false, cause));
+        thread.reload();
     }
 
     /**

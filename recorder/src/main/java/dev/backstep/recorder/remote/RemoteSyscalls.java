@@ -63,7 +63,6 @@ final class RemoteSyscalls {
                     "the recording ends at " + name + ": through a stub, only one thread of one program is recorded");
             thread.cut();
             kernel.finalImage(thread);
-            stub.detach();
             return DETACHED;
         }
         long pc = thread.pc();

@@ -30,10 +30,12 @@ final class Stub {
 
     private final Connection connection;
     private final int pieceBytes;
+    /** With the plain packets, gdbserver may step too far, and QEMU cannot step with a signal. */
+    private final String stepPrefix;
 
     Stub(Connection connection) {
         this.connection = connection;
-        String supported = connection.ask("qSupported:xmlRegisters=i386;swbreak+");
+        String supported = connection.ask("qSupported:xmlRegisters=i386;swbreak+;vContSupported+");
         if (supported.contains("QStartNoAckMode+")
                 && connection.ask("QStartNoAckMode").equals("OK")) {
             connection.stopAcknowledging();
@@ -41,6 +43,7 @@ final class Stub {
         Matcher size = PACKET_SIZE.matcher(supported);
         pieceBytes = Math.max(
                 64, Math.min(MAX_PACKET_BYTES, size.find() ? Integer.parseInt(size.group(1), 16) : 400) / 2 - 16);
+        stepPrefix = connection.ask("vCont?").contains(";s") ? "vCont;" : "";
         String stop = connection.ask("?");
         if (stopOf(stop).exit != null) {
             throw new StubException("the stub has no running program");
@@ -91,7 +94,7 @@ final class Stub {
 
     /** Runs one instruction, after delivering a signal unless that is 0. */
     Stop step(int signal) {
-        return resume(signal == 0 ? "s" : "vCont;S" + HexFormat.of().toHexDigits((byte) Signals.toGdb(signal)));
+        return resume(stepPrefix + (signal == 0 ? "s" : "S" + digitsOf(signal)));
     }
 
     /** Runs until an address or a signal is reached, after delivering a signal unless that is 0. */
@@ -101,11 +104,15 @@ final class Stub {
             // Nothing is mapped there, so the thread will stop all the same.
             return step(signal);
         }
-        Stop stop = resume(signal == 0 ? "c" : "C" + HexFormat.of().toHexDigits((byte) Signals.toGdb(signal)));
+        Stop stop = resume(signal == 0 ? "c" : "C" + digitsOf(signal));
         if (stop.exit == null) {
             connection.ask("z" + place);
         }
         return stop;
+    }
+
+    private static String digitsOf(int signal) {
+        return HexFormat.of().toHexDigits((byte) Signals.toGdb(signal));
     }
 
     private Stop resume(String request) {
@@ -135,6 +142,18 @@ final class Stub {
             case 'X' -> new Stop(0, Exit.signal(Signals.fromGdb(number)));
             default -> new Stop(Signals.fromGdb(number), null);
         };
+    }
+
+    /** Lets the program run on, passing it its signals. QEMU reports those, and the end, even after a detach. */
+    void runToEnd() {
+        try {
+            for (Stop stop = resume("c"); stop.exit == null; ) {
+                stop = resume("C" + digitsOf(stop.signal));
+            }
+        } catch (StubException e) {
+            // A new program has taken the emulator's place.
+            connection.close();
+        }
     }
 
     /** Lets the program run on by itself. */

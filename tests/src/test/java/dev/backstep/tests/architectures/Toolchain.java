@@ -58,7 +58,7 @@ public enum Toolchain {
         Path journal = Scratch.path("journal");
         Run run = Backstep.command("record", "-o", journal, arguments)
                 .input(input)
-                .within(Duration.ofMinutes(5));
+                .within(Duration.ofMinutes(3));
         for (String name : System.getenv().keySet()) {
             run = name.matches("PATH|JAVA_HOME|BACKSTEP_.*|XDG_CACHE_HOME") ? run : run.env(name, null);
         }

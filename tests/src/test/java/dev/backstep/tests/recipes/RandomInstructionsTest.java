@@ -37,6 +37,12 @@ class RandomInstructionsTest {
     }
 
     @Test
+    @Timeout(240)
+    void blocksThatRunAgainReplayAsTheCpuRanThem() {
+        check(RandomProgram.write(3, List.of(), 40, 30), "a loop of seed 3", EVERY_WAY.subList(0, 1));
+    }
+
+    @Test
     @Tag("soak")
     void manySeedsReplayAsTheCpuRanThem() {
         int first = Integer.getInteger("seed", 1000);
@@ -50,7 +56,7 @@ class RandomInstructionsTest {
 
     private static void check(Path program, String name, List<String> ways) {
         CpuTrace trace = new CpuTrace(program);
-        assertTrue(trace.last() < 10_000 || name.contains("loop") || trace.faults() > 100, "too few faults");
+        assertTrue(name.contains("loop") || trace.faults() > 100, "too few faults");
         for (String way : ways) {
             String[] words = way.split(" ", 2);
             Recording recording = Backstep.record("--method", words[0], "--mode", words[1], "--", program);
