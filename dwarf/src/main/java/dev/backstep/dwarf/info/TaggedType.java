@@ -166,10 +166,16 @@ final class TaggedType extends DwarfType {
 
     @Override
     public List<StaticMember> staticMembers() {
-        return body().children().stream()
-                .filter(entry -> entry.tag() == Tag.VARIABLE || (entry.tag() == Tag.MEMBER && entry.isDeclaration()))
-                .map(entry -> new StaticMember(entry.name(), new DwarfVariable(entry), access(entry)))
-                .toList();
+        List<StaticMember> found = new ArrayList<>();
+        int members = 0;
+        for (Die entry : body().children()) {
+            if (entry.tag() == Tag.VARIABLE || (entry.tag() == Tag.MEMBER && entry.isDeclaration())) {
+                found.add(new StaticMember(entry.name(), new DwarfVariable(entry), access(entry), members));
+            } else if (entry.tag() == Tag.MEMBER) {
+                members++;
+            }
+        }
+        return found;
     }
 
     @Override

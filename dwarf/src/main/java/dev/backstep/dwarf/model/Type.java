@@ -75,7 +75,7 @@ public interface Type {
     record Base(Type type, long offset, boolean virtual, long vtableSlot, Access access) {}
 
     /** A static data member. Its {@code variable} is the definition where there is one, else the declaration. */
-    record StaticMember(String name, Variable variable, Access access) {}
+    record StaticMember(String name, Variable variable, Access access, int membersBefore) {}
 
     /** A member function as declared. The parameters of {@code type} begin with {@code this} unless it is static. */
     record Method(

@@ -108,7 +108,7 @@ public final class Expression {
                 .flatMap(name -> names.find(name).stream())
                 .map(Names.Binding::local)
                 .filter(Objects::nonNull)
-                .filter(variable -> !isStatic(context, variable))
+                .filter(variable -> !Value.of(context, variable).isStatic())
                 .toList();
         Scope scope = locals.isEmpty() ? null : context.frame().scope().orElse(null);
         while (scope != null && !(scope instanceof Subprogram)) {
@@ -119,11 +119,6 @@ public final class Expression {
             scope = scope.parent();
         }
         return Optional.ofNullable(scope);
-    }
-
-    private static boolean isStatic(Context context, BoundVariable variable) {
-        return Value.of(context, variable).address().stream()
-                .anyMatch(address -> context.modules().symbolAt(address).isPresent());
     }
 
     private Names namesIn(Frame frame) {

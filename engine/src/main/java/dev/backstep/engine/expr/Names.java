@@ -255,9 +255,7 @@ final class Names {
             }
         }
         Value value = Value.of(context, variable);
-        boolean isStatic = value.address().isPresent()
-                && context.modules().symbolAt(value.address().getAsLong()).isPresent();
-        if (!isStatic && !context.isForTypesOnly()) {
+        if (!value.isStatic() && !context.isForTypesOnly()) {
             throw new ValueException("No frame is currently executing in block "
                     + owner.function().name() + ".");
         }

@@ -77,7 +77,7 @@ final class CompoundPrinter {
         if (optimized
                 && !(value.home() instanceof Value.Described described
                         && described.location() instanceof Location.Pieces)) {
-            out.append("<optimized out>");
+            out.append(ValuePrinter.missing(value));
             return true;
         }
         boolean unavailable = contents.unavailable().cardinality() == value.size();
@@ -277,19 +277,19 @@ final class CompoundPrinter {
             newLine(true, depth + 1);
             out.append("members of ").append(type.name()).append(':');
         }
-        boolean first = true;
-        for (Type.Member member : type.members()) {
-            separate(first, lines, depth + 1);
-            first = false;
-            out.append(member.name().isEmpty() ? "" : member.name() + " = ");
-            guarded(() -> member(value.member(member), member, depth + 1));
-        }
-        for (Type.StaticMember member : type.staticMembers()) {
-            separate(first, lines, depth + 1);
-            first = false;
-            out.append("static ").append(member.name()).append(" = ");
-            guarded(() -> staticMember(value.context(), type, member, depth + 1));
-        }
+        int start = out.length();
+        Layouts.forEachField(
+                type,
+                member -> {
+                    separate(out.length() == start, lines, depth + 1);
+                    out.append(member.name().isEmpty() ? "" : member.name() + " = ");
+                    guarded(() -> member(value.member(member), member, depth + 1));
+                },
+                member -> {
+                    separate(out.length() == start, lines, depth + 1);
+                    out.append("static ").append(member.name()).append(" = ");
+                    guarded(() -> staticMember(value.context(), type, member, depth + 1));
+                });
         newLine(lines, depth);
         out.append('}');
     }

@@ -3,12 +3,27 @@ package dev.backstep.engine.values;
 import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Type.Kind;
 import dev.backstep.dwarf.model.Types;
+import java.util.List;
+import java.util.function.Consumer;
 
-/** What debug information leaves unsaid about how a type is laid out. */
+/** How a type is laid out. */
 public final class Layouts {
     private static final int MAX_VISITS = 10_000;
 
     private Layouts() {}
+
+    /** Visits a class's data members, static ones included, in the order of their declarations. */
+    static void forEachField(Type type, Consumer<Type.Member> onMember, Consumer<Type.StaticMember> onStatic) {
+        List<Type.Member> members = type.members();
+        int next = 0;
+        for (Type.StaticMember shared : type.staticMembers()) {
+            while (next < Math.min(shared.membersBefore(), members.size())) {
+                onMember.accept(members.get(next++));
+            }
+            onStatic.accept(shared);
+        }
+        members.subList(next, members.size()).forEach(onMember);
+    }
 
     /** The natural alignment: that of the most demanding scalar inside. */
     public static long alignment(Context context, Type type) {

@@ -51,11 +51,11 @@ public final class RegisterValues {
     private RegisterValues() {}
 
     public static Value of(Context context, Register register) {
-        return heldIn(
-                context,
-                register,
-                typeOf(context.types(), register),
-                context.frame().register(register));
+        Type type = typeOf(context.types(), register);
+        Contents contents = context.frame().register(register);
+        return contents.optimizedOut().isEmpty()
+                ? heldIn(context, register, type, contents)
+                : new Value(context, type, new Value.NotSaved(), contents);
     }
 
     static Optional<Register> withDwarfNumber(Context context, int number) {
@@ -132,7 +132,7 @@ public final class RegisterValues {
         String start = padded(name, NAME_COLUMNS);
         String missing = ValuePrinter.missing(value);
         if (!missing.isEmpty()) {
-            return start + (value.contents().optimizedOut().isEmpty() ? missing : "<not saved>");
+            return start + missing;
         }
         ValuePrinter natural = new ValuePrinter(context, PrintOptions.DEFAULT);
         String hexadecimal = new ValuePrinter(context, PrintOptions.DEFAULT.withFormat('x')).printNested(value);

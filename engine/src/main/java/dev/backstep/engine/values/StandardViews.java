@@ -30,6 +30,7 @@ final class StandardViews {
             Map.entry("std::__cxx11::basic_string", (value, name) -> string(value)),
             Map.entry("std::basic_string_view", (value, name) -> text(field(value, "_M_str"), field(value, "_M_len"))),
             Map.entry("std::vector", StandardViews::vector),
+            Map.entry("std::array", StandardViews::array),
             Map.entry("std::deque", StandardViews::deque),
             Map.entry("std::__cxx11::list", StandardViews::list),
             Map.entry("std::map", StandardViews::tree),
@@ -117,6 +118,12 @@ final class StandardViews {
         long capacity = (field(value, "_M_impl", "_M_end_of_storage").asLong() - first) / size;
         String title = name + " of length " + length + ", capacity " + capacity;
         return View.indexed(Shape.ARRAY, title, length, index -> Value.at(context, element, first + index * size));
+    }
+
+    private static View array(Value value, String name) {
+        Value elements = field(value, "_M_elems");
+        long count = Math.max(0, elements.type().strip().count());
+        return View.indexed(Shape.ARRAY, name + " of length " + count, count, index -> Parts.element(elements, index));
     }
 
     private static View bitVector(Value value, String name) {

@@ -152,19 +152,22 @@ public final class TypePrinter {
     }
 
     private void fields() {
-        List<Type.Member> members = new ArrayList<>(type.members());
+        Layouts.forEachField(
+                type,
+                this::field,
+                shared -> line(
+                        shared.access(), "static " + declare(shared.variable().type(), shared.name())));
         Type.VariantPart cases = type.variantPart();
         if (cases != null) {
-            cases.variants().forEach(variant -> members.addAll(variant.members()));
+            cases.variants().forEach(variant -> variant.members().forEach(this::field));
         }
-        for (Type.Member member : members) {
-            if (!member.artificial()) {
-                String bits = member.bitSize() == 0 ? "" : " : " + member.bitSize();
-                line(member.access(), declare(member.type(), member.name()) + bits);
-            }
-        }
-        for (Type.StaticMember member : type.staticMembers()) {
-            line(member.access(), "static " + declare(member.variable().type(), member.name()));
+    }
+
+    private void field(Type.Member member) {
+        if (!member.artificial()) {
+            line(
+                    member.access(),
+                    declare(member.type(), member.name()) + (member.bitSize() == 0 ? "" : " : " + member.bitSize()));
         }
     }
 

@@ -43,6 +43,9 @@ public final class Value {
     /** {@code offset} bytes into a variable that the compiler split up or replaced by a description. */
     record Described(Location location, long offset, LoadedModule module) implements Home {}
 
+    /** A register of an outer frame that a callee has overwritten. */
+    record NotSaved() implements Home {}
+
     /** It could not even be located. */
     record Broken(String reason) implements Home {}
 
@@ -187,6 +190,13 @@ public final class Value {
         return home instanceof InMemory memory
                 ? Optional.of(new MemoryRange(memory.address(), memory.bitSize() == 0 ? size() : span(memory)))
                 : Optional.empty();
+    }
+
+    /** Whether it lies among the data of the program or of a library, and so outlives any frame. */
+    public boolean isStatic() {
+        return home instanceof InMemory memory
+                && (context.modules().moduleAt(memory.address()).isPresent()
+                        || context.modules().symbolAt(memory.address()).isPresent());
     }
 
     /** The thread's own register that holds it now; not one that a callee has saved. */

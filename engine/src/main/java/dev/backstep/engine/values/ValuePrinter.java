@@ -97,7 +97,7 @@ public final class ValuePrinter {
         }
         Contents contents = value.contents();
         if (!contents.optimizedOut().isEmpty()) {
-            return "<optimized out>";
+            return value.home() instanceof Value.NotSaved ? "<not saved>" : "<optimized out>";
         }
         return contents.unavailable().isEmpty() ? "" : "<unavailable>";
     }
