@@ -64,7 +64,8 @@ final class GdbBench implements Benchmark {
 
     private static double ownSearchSeconds(Path journal) {
         try (Running replay = Backstep.command("replay", journal).interactive().start()) {
-            replay.send(WATCH + "\n");
+            // The same steps come first as under GDB, so that both searches start equally warm.
+            replay.send("reverse-next\n".repeat(5) + WATCH + "\n");
             replay.await("atchpoint 1");
             long started = System.nanoTime();
             replay.send("reverse-continue\n");
