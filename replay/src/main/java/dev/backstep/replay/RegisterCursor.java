@@ -57,6 +57,12 @@ final class RegisterCursor {
         return evaluator;
     }
 
+    /** Whether a position is only a short way from where it stands. */
+    @SuppressWarnings("ReferenceEquality")
+    boolean isNear(Run chunk, long position) {
+        return chunk == run && Math.abs(position - evaluator.position()) <= stride;
+    }
+
     private void goBack(Run chunk, Mark base, long position) {
         if (fine.isEmpty() || fine.get(0).position() != base.position()) {
             fine.clear();

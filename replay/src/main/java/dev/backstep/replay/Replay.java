@@ -25,7 +25,10 @@ public final class Replay implements AutoCloseable {
     private final Index index;
     private final Traces traces;
     private final Cancellation cancellation;
-    private final RegisterCursor cursor;
+    /** Two, since a query goes to and fro between where calls begin and where they end. The first was used last. */
+    private RegisterCursor cursor;
+
+    private RegisterCursor otherCursor;
     private @Nullable Memory memory;
     private @Nullable Run latest;
 
@@ -38,6 +41,7 @@ public final class Replay implements AutoCloseable {
         index = new Index(program, spaces, cache);
         traces = new Traces(program, spaces, segment -> history.segment(segment).segment());
         cursor = new RegisterCursor(program);
+        otherCursor = new RegisterCursor(program);
     }
 
     public History history() {
@@ -114,6 +118,11 @@ public final class Replay implements AutoCloseable {
 
     private Evaluator evaluatorAt(Run run, long position) {
         latest = run;
+        if (!cursor.isNear(run, position)) {
+            RegisterCursor left = cursor;
+            cursor = otherCursor;
+            otherCursor = left;
+        }
         return cursor.at(run, position);
     }
 

@@ -2,26 +2,23 @@ package dev.backstep.replay.query;
 
 import static dev.backstep.arch.recipe.Step.NONE;
 
+import dev.backstep.arch.Decoder;
 import dev.backstep.arch.recipe.Flow;
 import dev.backstep.arch.recipe.Op;
 import dev.backstep.arch.recipe.Recipe;
 import dev.backstep.arch.recipe.Step;
 import dev.backstep.arch.syscall.Signals;
-import dev.backstep.btrace.flow.CodeBlock;
 import dev.backstep.btrace.flow.History;
 import dev.backstep.btrace.timeline.Region;
+import dev.backstep.engine.target.Bytes;
 import dev.backstep.journal.Event;
 import dev.backstep.replay.Replay;
 import dev.backstep.replay.eval.Masks;
-import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Picks the input that made an instruction fault: its bad address, its zero divisor, or where it jumped. */
 final class Culprit {
-    /** No block is longer, in bytes. */
-    private static final int BLOCK_REACH = 1 << 16;
-
     private final Replay replay;
     private final History history;
     private final Event.Signal signal;
@@ -37,14 +34,15 @@ final class Culprit {
     /** Null if the signal is no fault, or no input of the instruction is to blame. */
     static @Nullable Spot of(Replay replay, Event.Signal signal, long position) {
         boolean access = signal.number() == Signals.SIGSEGV || signal.number() == Signals.SIGBUS;
-        if (signal.code() <= 0 || !(access || signal.number() == Signals.SIGFPE)) {
+        // A remote stub gives most signals the code 0, which otherwise means that a process sent it.
+        if (signal.code() < 0 || !(access || signal.number() == Signals.SIGFPE)) {
             return null;
         }
         return new Culprit(replay, signal, position).find(access);
     }
 
     private @Nullable Spot find(boolean access) {
-        if (access && !allows(signal.interrupted(), 4)) {
+        if (!allows(signal.interrupted(), 4)) {
             long jump = history.previousInstruction(signal.thread(), position);
             return jump < 0 ? null : target(Dataflow.of(replay, jump));
         }
@@ -71,7 +69,8 @@ final class Culprit {
                         .orElse(inputs.isEmpty() ? null : inputs.get(0));
             }
         }
-        return target(flow);
+        Spot target = target(flow);
+        return target == null || allows(target.value(), 4) ? null : target;
     }
 
     private int badAddress(Dataflow flow, Step step) {
@@ -108,25 +107,17 @@ final class Culprit {
         return region != null && (region.protection() & protection) != 0;
     }
 
-    /** The instruction never ran here, but it was stored with its block. Other code may have had its address. */
+    /** The instruction never ran, so the journal need not have its recipe. Null if its bytes are not known. */
     private @Nullable Recipe recipeAt(long pc) {
-        int space = replay.space(signal.thread(), position);
-        for (int id = history.journal().blockCount() - 1; id >= 0; id--) {
-            if (Long.compareUnsigned(pc - history.journal().block(id).address(), BLOCK_REACH) < 0) {
-                CodeBlock block = history.code().block(id);
-                int index = block.indexOf(pc);
-                Recipe recipe = index < 0 ? null : history.code().recipe(block.recipe(index));
-                if (recipe != null
-                        && allows(pc + recipe.length() - 1, 4)
-                        && Arrays.equals(
-                                recipe.code(),
-                                replay.memory()
-                                        .read(space, pc, recipe.length(), position)
-                                        .data())) {
-                    return recipe;
-                }
-            }
+        int length = 1;
+        while (length < history.architecture().maxInstructionBytes() && allows(pc + length, 4)) {
+            length++;
         }
-        return null;
+        Bytes code = replay.memory().read(replay.space(signal.thread(), position), pc, length, position);
+        Recipe recipe = history.architecture()
+                .decoder()
+                .decode(code.data(), 0, Decoder.State.NONE)
+                .recipe();
+        return code.missing().get(0, recipe.length()).isEmpty() ? recipe : null;
     }
 }

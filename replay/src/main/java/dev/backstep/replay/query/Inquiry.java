@@ -10,7 +10,6 @@ import dev.backstep.btrace.search.HistoryTarget;
 import dev.backstep.engine.frames.Frame;
 import dev.backstep.engine.frames.Stack;
 import dev.backstep.engine.symbols.CodePlace;
-import dev.backstep.engine.symbols.LoadedModule;
 import dev.backstep.engine.symbols.ModuleMap;
 import dev.backstep.engine.symbols.Symbols;
 import dev.backstep.engine.target.Bytes;
@@ -189,8 +188,14 @@ public final class Inquiry implements AutoCloseable {
         return -1;
     }
 
+    /** In a static program, the C library is the code that its debug information leaves out. */
     private static boolean isInLibrary(ModuleMap modules, long address) {
-        return modules.moduleAt(address).map(LoadedModule::isSystemLibrary).orElse(false);
+        return modules.moduleAt(address)
+                .map(module -> module.isSystemLibrary()
+                        || (module.hasDebugInfo()
+                                && modules.lineAt(address).isEmpty()
+                                && modules.functionAt(address).isEmpty()))
+                .orElse(false);
     }
 
     /** The instruction's own function and line, even in a library. */
@@ -201,7 +206,8 @@ public final class Inquiry implements AutoCloseable {
 
     /** Whether a frame is the program's, and no system library's. The start-up code that calls main is not. */
     public static boolean isOwn(Frame frame) {
-        return frame.module().map(module -> !module.isSystemLibrary()).orElse(false)
+        return frame.module().isPresent()
+                && !isInLibrary(frame.modules(), frame.lookupPc())
                 && !frame.functionName().orElse("").equals("_start");
     }
 

@@ -21,7 +21,7 @@ final class ReplayBench implements Benchmark {
         measure(figures, fixture, "10G instructions", 10);
         for (Workload workload : Workload.STANDARD) {
             Workload.Recorded trace = workload.recorded(Workload.BRANCH_TRACE);
-            Timing calls = Timing.ofBackstep("replay", trace.journal(), "--batch", "-ex", "calls malloc");
+            Timing calls = Timing.ofBackstep("replay", trace.journal(), "--batch", "-ex", "calls exit");
             double millions = trace.instructions() / 1e6;
             figures.atLeast(
                     workload.name + ", covered by calls",

@@ -41,6 +41,7 @@ class OriginTest {
             -O2 | cleared | clear     | @cleared | 2 | constant
             -O0 | file    | load      | @read    | 1 | read(3, "AAAAAAAABBBBBBBB", 16) = 16
             -O2 | file    | load      | @read    | 1 | read(3, "AAAAAAAABBBBBBBB", 16) = 16
+            -static | overrun | set_name | @overrun | 1 | first contents
             -O2 | bytes   | set_bytes | @bytes   | 1 | constant
             -O2 | sum     | add       | @added   | 1 | = 0xe
             -O2 | fork    | main      | @made    | 1 | constant
@@ -66,6 +67,15 @@ class OriginTest {
                 .last()
                 .asString()
                 .contains(fixture("-O2").at(marker));
+    }
+
+    @Test
+    void aSteppedRecordingsFaultIsFollowedThoughItsInstructionNeverRan() {
+        Fixture bare = Fixture.compile("replay/bare.c", "-static", "-nostdlib");
+        assertThat(rows(bare.record("--method", "step").replay("origin")))
+                .last()
+                .asString()
+                .contains(bare.at("@guilty"));
     }
 
     @Test
