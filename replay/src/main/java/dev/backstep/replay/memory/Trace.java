@@ -12,10 +12,13 @@ import java.util.List;
 import java.util.function.ObjIntConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** A segment, ready to evaluate. It keeps its memory accesses once it has worked them out, unless they are too many. */
+/** A segment, ready to evaluate. One that is scanned often keeps its memory accesses, unless they are too many. */
 public final class Trace {
     /** Stores need no room in the log, so a loop that fills memory can make millions in one segment. */
     private static final int MAX_KEPT = 1 << 20;
+
+    /** Most segments are visited in passing, and what is kept of them only gives the collector work. */
+    private static final int SCANS_BEFORE_KEEPING = 3;
 
     private static final int ACCESS_BYTES = 24;
 
@@ -31,6 +34,7 @@ public final class Trace {
     private final long fixedBytes;
 
     private @Nullable List<Batch> kept;
+    private int scans;
     private long accessCount;
     private int space;
 
@@ -96,7 +100,7 @@ public final class Trace {
             }
             return;
         }
-        boolean keeps = accessCount <= MAX_KEPT;
+        boolean keeps = ++scans > SCANS_BEFORE_KEEPING && accessCount <= MAX_KEPT;
         List<Batch> batches = new ArrayList<>();
         accessCount = 0;
         Evaluator evaluator = new Evaluator(program, accesses -> {

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The segments that were used last. One thread at a time asks. */
 public final class Traces {
-    private static final long TRACE_BYTES = 80L << 20;
+    private static final long TRACE_BYTES = 48L << 20;
     private static final long LATE_BYTES = 16L << 20;
 
     private final Program program;

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes pages and their views, and keeps those that were used last. */
 final class Views {
-    private static final long VIEW_BYTES = 48L << 20;
+    private static final long VIEW_BYTES = 32L << 20;
     private static final long PAGE_WINDOWS = 1 << 14;
 
     private record Key(int space, long address) {
