@@ -19,4 +19,12 @@ public record Header(
         List<byte[]> environment,
         byte[] folder,
         Instant created,
-        Map<String, String> settings) {}
+        Map<String, String> settings) {
+    /** The setting of a recording that joined a program which was already running. */
+    public static final String ATTACHED = "attached";
+
+    /** Whether the state at position 0 is the work of instructions that were not recorded. */
+    public boolean beganMidway() {
+        return settings.containsKey(ATTACHED);
+    }
+}

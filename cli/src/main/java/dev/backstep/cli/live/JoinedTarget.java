@@ -81,7 +81,7 @@ public final class JoinedTarget implements Target {
                 program.environment(),
                 folder == null ? System.getProperty("user.dir").getBytes(StandardCharsets.UTF_8) : folder,
                 Instant.now(),
-                Map.of("method", "translate"));
+                Map.of("method", "translate", Header.ATTACHED, "prompt"));
         LiveRecording started = new LiveRecording(header, opener);
         try {
             live.startRecording(started.writer, mode);

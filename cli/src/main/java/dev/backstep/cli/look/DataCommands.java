@@ -35,7 +35,7 @@ public final class DataCommands {
                         t (binary), a (address), c (character), f (floating point) or s (string). With r, library
                         containers are shown by their members. $ is the last value, $$ the one before, $N the Nth.
                         ARRAY[I]@N shows N elements.""", DataCommands::print)
-                        .alias("p", "inspect"),
+                        .alias("p", "inspect", "call"),
                 takingExpression(
                         "output",
                         "[/FMT] EXPR",

@@ -6,6 +6,7 @@ import dev.backstep.engine.control.Breakpoint;
 import dev.backstep.engine.control.Breakpoints;
 import dev.backstep.engine.control.CodeBreakpoint;
 import dev.backstep.engine.control.Site;
+import dev.backstep.engine.control.Watchpoint;
 import dev.backstep.engine.symbols.CodePlace;
 import java.util.ArrayList;
 import java.util.List;
@@ -77,7 +78,19 @@ final class BreakpointEdits {
                                 "[N|N-M]...",
                                 "Lists breakpoints, watchpoints and catchpoints.",
                                 (session, arguments) -> BreakpointTable.print(session, chosen(session, arguments)))
-                        .alias("info b", "info watchpoints"));
+                        .alias("info b"),
+                Command.of(STOP, "info watchpoints", "[N|N-M]...", "Lists watchpoints.", BreakpointEdits::watchpoints));
+    }
+
+    private static void watchpoints(Session session, String arguments) {
+        List<Breakpoint> watchpoints = chosen(session, arguments).stream()
+                .filter(Watchpoint.class::isInstance)
+                .toList();
+        if (watchpoints.isEmpty()) {
+            session.println("No watchpoints.");
+        } else {
+            BreakpointTable.print(session, watchpoints);
+        }
     }
 
     static void ignore(Session session, Breakpoint breakpoint, long count) {

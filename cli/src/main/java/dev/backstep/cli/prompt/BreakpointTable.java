@@ -12,6 +12,7 @@ import dev.backstep.engine.symbols.ModuleMap;
 import dev.backstep.engine.target.StopCondition;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 
 /** Names and lists breakpoints in GDB's words. */
@@ -67,6 +68,23 @@ final class BreakpointTable {
             case FORK -> "fork";
             default -> "exec";
         };
+    }
+
+    /** The table words a catchpoint differently from the answer to {@code catch}. */
+    private static String listed(Session session, Catchpoint catchpoint) {
+        var calls = session.debugger().target().architecture().syscalls();
+        return switch (catchpoint.kind()) {
+            case SYSCALL_ENTRY -> quoted("syscall", catchpoint.values(), calls::name, ", ");
+            case SIGNAL -> quoted("signal", catchpoint.values(), Signals::name, " ");
+            default -> caught(session, catchpoint);
+        };
+    }
+
+    private static String quoted(String noun, List<Long> values, IntFunction<String> name, String separator) {
+        String names = values.isEmpty()
+                ? "<any " + noun + ">"
+                : values.stream().map(n -> name.apply(n.intValue())).collect(Collectors.joining(separator));
+        return noun + (values.size() > 1 ? "s" : "") + " \"" + names + "\"";
     }
 
     static void print(Session session, List<Breakpoint> breakpoints) {
@@ -125,7 +143,7 @@ final class BreakpointTable {
             return new String[] {"", watchpoint.text()};
         }
         if (breakpoint instanceof Catchpoint catchpoint) {
-            return new String[] {"", caught(session, catchpoint)};
+            return new String[] {"", listed(session, catchpoint)};
         }
         if (isCatchpoint(breakpoint)) {
             return new String[] {"", exceptionEvent(breakpoint, false)};

@@ -12,6 +12,7 @@ import dev.backstep.engine.control.Motion;
 import dev.backstep.engine.control.Motion.Kind;
 import dev.backstep.engine.control.Reason;
 import dev.backstep.engine.control.Stop;
+import dev.backstep.engine.expr.Workspace;
 import dev.backstep.engine.frames.Frame;
 import dev.backstep.engine.symbols.CodePlace;
 import dev.backstep.engine.target.Direction;
@@ -224,10 +225,21 @@ final class MoveCommands {
         move(session, Motion.of(Kind.CONTINUE, FORWARD));
     }
 
+    private static void noteExit(Workspace workspace, Reason reason) {
+        if (reason instanceof Reason.Exited exited) {
+            workspace.set("_exitcode", exited.code());
+            workspace.unset("_exitsignal");
+        } else if (reason instanceof Reason.Killed killed) {
+            workspace.set("_exitsignal", killed.signal());
+            workspace.unset("_exitcode");
+        }
+    }
+
     private static void move(Session session, Motion motion) {
         StopPrinter.Shown.of(session).thread = session.debugger().thread();
         Stop stop = session.debugger().move(motion);
         state(session).lastReasons = stop.reasons();
+        stop.reasons().forEach(reason -> noteExit(session.debugger().workspace(), reason));
         session.report(stop);
         for (Reason reason : stop.reasons()) {
             if (reason instanceof Reason.Failed failed) {

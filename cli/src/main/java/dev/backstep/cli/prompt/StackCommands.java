@@ -111,8 +111,8 @@ final class StackCommands {
         if (reached == level && arguments.isEmpty()) {
             throw new CommandError(
                     sign > 0
-                            ? "Initial frame selected; you can't go up."
-                            : "Bottom (innermost) frame selected; you can't go down.");
+                            ? "Initial frame selected; you cannot go up."
+                            : "Bottom (innermost) frame selected; you cannot go down.");
         }
         debugger.selectFrame(reached);
         new FramePrinter(session).printSelected();

@@ -91,7 +91,7 @@ public record RecordedRun(
                 Caller.strings(ThreadStatus.file(pid, "cmdline")),
                 Caller.strings(ThreadStatus.file(pid, "environ")),
                 folderOf(Integer.toString(pid)),
-                Map.of("attached", Integer.toString(pid)));
+                Map.of(Header.ATTACHED, Integer.toString(pid)));
         return of(new Source(header, journal -> recorder.attach(pid, journal), recorder::stop, null), options, console);
     }
 

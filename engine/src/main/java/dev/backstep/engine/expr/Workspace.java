@@ -35,6 +35,10 @@ public final class Workspace {
         variables.put(name, context -> Value.of(context, context.types().named("long long"), number));
     }
 
+    public void unset(String name) {
+        variables.remove(name);
+    }
+
     /** A convenience variable; void if it was never set. */
     public Value get(String name, Context context) {
         return variables.getOrDefault(name, Value::nothing).apply(context);

@@ -61,6 +61,9 @@ final class Trail {
                 yield end(Ending.KERNEL, "The value is the result of the system call " + call + ".");
             }
             case KERNEL -> {
+                if (isFoundState(found.position())) {
+                    yield beforeHistory(spot);
+                }
                 hops.addEvent(found.thread(), found.position(), hops.name(spot) + " set by the kernel");
                 yield end(Ending.KERNEL, "The kernel set the register, for a new thread or program or for a signal.");
             }
@@ -86,6 +89,9 @@ final class Trail {
                 ? ""
                 : " (" + Integer.bitCount(mask) + " of the " + Integer.bitCount(spot.mask()) + " bytes)";
         TimedEvent event = write.event();
+        if (event != null && isFoundState(write.position()) && !isByDebugger(event)) {
+            return beforeHistory(spot);
+        }
         if (event != null
                 && spot.value() == 0
                 && write.position() == found.backing().born()) {
@@ -133,6 +139,9 @@ final class Trail {
     }
 
     private @Nullable Spot neverWritten(Spot spot, Backing backing) {
+        if (isFoundState(backing.born()) && !backing.isConstant()) {
+            return beforeHistory(spot);
+        }
         for (int i = 0; i < spot.length(); i++) {
             Byte first = backing.firstContents(i);
             if (first == null && inquiry.journal().start() > 0) {
@@ -168,6 +177,15 @@ final class Trail {
                 Ending.UNRECORDED_WRITE,
                 "The value came to " + hops.name(spot) + " by a write that was not recorded, between positions " + since
                         + " and " + spot.position() + ".");
+    }
+
+    /** A recording that joins a running program states what it finds as if the kernel had just put it there. */
+    private boolean isFoundState(long position) {
+        return position == 0 && inquiry.journal().header().beganMidway();
+    }
+
+    private static boolean isByDebugger(TimedEvent timed) {
+        return timed.event() instanceof Event.MemoryWritten written && written.writer() == Event.Writer.DEBUGGER;
     }
 
     private @Nullable Spot beforeHistory(Spot spot) {

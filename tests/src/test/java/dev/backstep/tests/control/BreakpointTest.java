@@ -50,6 +50,20 @@ class BreakpointTest {
     }
 
     @Test
+    void catchpointsAndWatchpointsAreListedAsGdbListsThem() {
+        try (Prompt prompt = new Prompt(steps.record())) {
+            prompt.run("start", "catch syscall", "catch syscall read write", "catch signal SIGINT");
+            assertThat(prompt.run("info breakpoints"))
+                    .contains("syscall \"<any syscall>\"", "syscalls \"read, write\"", "signal \"SIGINT\"");
+            assertEquals("No watchpoints.\n", prompt.run("info watchpoints"));
+            assertThat(prompt.run("watch *(int *) $sp", "info watch"))
+                    .contains("hw watchpoint")
+                    .doesNotContain("catch");
+            assertEquals("$1 = 3\n", prompt.run("call 1 + 2"));
+        }
+    }
+
+    @Test
     void aLineWithoutCodeSlidesOnlyWithinItsFunction() {
         try (Prompt prompt = new Prompt(steps.record())) {
             assertThat(prompt.run("break " + steps.at("@blank"))).endsWith("line " + steps.lineOf("@for") + ".\n");

@@ -53,7 +53,8 @@ class LiveTest {
                         "record save " + saved,
                         "continue",
                         "reverse-next 3",
-                        "print total")
+                        "print total",
+                        "print $_exitcode")
                 .exited(1);
         assertThat(result.err().lines())
                 .satisfiesExactly(
@@ -68,7 +69,13 @@ class LiveTest {
                         "Old value = 100\nNew value = 103",
                         "Old value = 103\nNew value = 100",
                         "exited with code 011",
-                        "$2 = 103");
+                        "$2 = 103",
+                        "$3 = 9");
+        for (String earlier : List.of("total", "$rbp", "*(long *) ($sp - 20000)")) {
+            assertThat(Backstep.replay(saved, "origin " + earlier).succeeded().out())
+                    .contains("before the kept history")
+                    .doesNotContain("kernel");
+        }
         Backstep.call("verify", saved).succeeded();
         assertThat(Backstep.replay(saved, "print total", "break add", "continue", "continue", "print total")
                         .succeeded()
