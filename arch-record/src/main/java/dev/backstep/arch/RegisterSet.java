@@ -1,6 +1,7 @@
 package dev.backstep.arch;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -25,12 +26,15 @@ public final class RegisterSet {
     private final Register pc;
     private final Register sp;
     private final @Nullable Register[] owners;
+    /** The registers with the lowest DWARF numbers, which are asked for most. */
+    private final @Nullable Register[] byLowDwarfNumber = new Register[64];
 
     private RegisterSet(Builder parts) {
         this.parts = parts;
         this.pc = get("pc");
         this.sp = get("sp");
         this.all = List.copyOf(parts.groups.keySet());
+        Arrays.setAll(byLowDwarfNumber, parts.dwarf::get);
         this.owners = new Register[parts.wordCount];
         for (Register register : all) {
             for (int word = register.word(); word < register.word() + (register.storedBytes() + 7) / 8; word++) {
@@ -91,7 +95,8 @@ public final class RegisterSet {
     }
 
     public Optional<Register> byDwarfNumber(int number) {
-        return Optional.ofNullable(parts.dwarf.get(number));
+        return Optional.ofNullable(
+                number >= 0 && number < byLowDwarfNumber.length ? byLowDwarfNumber[number] : parts.dwarf.get(number));
     }
 
     /** The DWARF number of a register or of its low part, or -1. */

@@ -51,6 +51,11 @@ public final class FullTarget extends HistoryTarget {
     }
 
     @Override
+    public Registers borrowRegisters(int thread) {
+        return Registers.known(replay.borrowRegisters(thread, position()));
+    }
+
+    @Override
     public Bytes read(int process, long address, int length) {
         long position = position();
         return replay().memory().read(recorded().timeline().space(process, position), address, length, position);

@@ -20,6 +20,9 @@ final class RegisterCursor {
     private final Evaluator evaluator;
     private final List<Mark> coarse = new ArrayList<>();
     private final List<Mark> fine = new ArrayList<>();
+    /** The fine marks' registers, used again for each coarse mark. */
+    private final long[][] fineRegisters = new long[2 * FINE_MARKS][];
+
     private @Nullable Run run;
     private long stride;
 
@@ -73,7 +76,11 @@ final class RegisterCursor {
         evaluator.restore(chunk, fine.get(Math.min(cell, fine.size() - 1)));
         while (fine.size() <= cell) {
             evaluator.runTo(base.position() + fine.size() * step);
-            fine.add(evaluator.mark());
+            int slot = fine.size();
+            if (fineRegisters[slot] == null) {
+                fineRegisters[slot] = new long[base.registers().length];
+            }
+            fine.add(evaluator.mark(fineRegisters[slot]));
         }
     }
 }

@@ -79,11 +79,16 @@ public final class Replay implements AutoCloseable {
 
     /** A thread's registers, in an array of the caller's own. */
     public long[] registers(int thread, long position) {
+        return borrowRegisters(thread, position).clone();
+    }
+
+    /** A thread's registers, not to be changed, in an array that holds them until another position is asked about. */
+    long[] borrowRegisters(int thread, long position) {
         Run run = latest;
         if (run == null || run.thread() != thread || position <= run.start() || position >= run.end()) {
             long[] snapshot = history.snapshot(thread, position);
             if (snapshot != null) {
-                return snapshot.clone();
+                return snapshot;
             }
             run = position < journal().end() ? runAfter(position) : null;
             if (run == null || run.thread() != thread) {
@@ -91,7 +96,7 @@ public final class Replay implements AutoCloseable {
                         "the journal holds no registers of thread " + thread + " at position " + position);
             }
         }
-        return evaluatorAt(run, position).registers().clone();
+        return evaluatorAt(run, position).registers();
     }
 
     /** The chunk that runs the instruction after a position. */

@@ -18,6 +18,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
@@ -48,6 +49,29 @@ class RandomMemoryTest {
                 new RandomMachine(folder.resolve("journal"), seed, new Retention(3000, 1L << 30, false));
         assertThat(machine.journal.start()).isPositive();
         assertThat(knownShare(machine, IndexCache.NONE, seed)).isBetween(0.5, 0.9999);
+    }
+
+    /** After many reads of one word a page's view is narrowed, which must change no answer about it or the rest. */
+    @Test
+    void readingOneWordOverAndOverChangesNoAnswer() {
+        RandomMachine machine = new RandomMachine(folder.resolve("journal"), 9, Retention.DEFAULT);
+        try (FullTarget target = new FullTarget(new History(machine.journal), IndexCache.NONE)) {
+            for (Probe probe : machine.probes) {
+                if (probe.expected() != null) {
+                    target.seek(probe.position());
+                    int few = Math.min(probe.length(), Long.BYTES);
+                    for (int length : new int[] {few, probe.length()}) {
+                        assertThat(target.read(probe.space(), probe.address(), length)
+                                        .data())
+                                .as("%s", probe)
+                                .isEqualTo(Arrays.copyOf(probe.expected(), length));
+                    }
+                    for (int i = 0; i < 300; i++) {
+                        target.read(probe.space(), probe.address(), few);
+                    }
+                }
+            }
+        }
     }
 
     @Test

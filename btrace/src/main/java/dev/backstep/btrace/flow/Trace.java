@@ -97,6 +97,11 @@ public final class Trace {
         return found >= 0 ? found : -found - 2;
     }
 
+    /** Like {@link #runAt(long)}, but quicker if it is the run that was guessed. */
+    public int runAt(long position, int guess) {
+        return guess < runs && position(guess) <= position && position < position(guess + 1) ? guess : runAt(position);
+    }
+
     /** The address of the instruction that follows a position, which must lie before the end. */
     public long addressAt(long position) {
         int run = runAt(position);

@@ -14,10 +14,10 @@ import dev.backstep.journal.Journal;
 import dev.backstep.journal.TimedEvent;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
@@ -30,24 +30,29 @@ final class Breakpoints implements Matcher {
     private final HistoryTarget target;
     private final History history;
     private final boolean forward;
-    private final Map<Long, List<Breakpoint>> byAddress = new HashMap<>();
     private final long[] addresses;
+    /** The breakpoints at each of the addresses. */
+    private final Breakpoint[][] atAddress;
+
     private final byte[] verdicts;
     private final IntPredicate holdsBreakpoint = this::holdsBreakpoint;
+    /** The run of the last match, where the next search most likely starts. */
+    private int latestRun;
 
     Breakpoints(HistoryTarget target, List<Breakpoint> breakpoints, boolean forward) {
         this.target = target;
         this.history = target.recorded();
         this.forward = forward;
+        Map<Long, List<Breakpoint>> byAddress = new TreeMap<>();
         for (Breakpoint breakpoint : breakpoints) {
             byAddress
                     .computeIfAbsent(breakpoint.address(), unused -> new ArrayList<>())
                     .add(breakpoint);
         }
-        addresses = byAddress.keySet().stream()
-                .mapToLong(address -> address)
-                .sorted()
-                .toArray();
+        addresses = byAddress.keySet().stream().mapToLong(address -> address).toArray();
+        atAddress = byAddress.values().stream()
+                .map(here -> here.toArray(Breakpoint[]::new))
+                .toArray(Breakpoint[][]::new);
         verdicts = new byte[history.journal().blockCount()];
     }
 
@@ -80,8 +85,9 @@ final class Breakpoints implements Matcher {
     private @Nullable Match run(LoadedSegment segment, long low, long high) {
         Trace trace = segment.trace();
         int step = forward ? 1 : -1;
-        int stop = trace.runAt(forward ? high : low) + step;
-        for (int run = trace.runAt(forward ? low : high); run != stop; run += step) {
+        for (int run = trace.runAt(forward ? low : high, latestRun);
+                run >= 0 && run < trace.runs() && trace.position(run) <= high && trace.position(run + 1) > low;
+                run += step) {
             if (holdsBreakpoint(trace.blockId(run))) {
                 CodeBlock block = trace.block(run);
                 long start = trace.position(run);
@@ -94,6 +100,7 @@ final class Breakpoints implements Matcher {
                                 segment.chunks().get(segment.chunkAt(start)).thread(),
                                 block.address(i));
                         if (match != null) {
+                            latestRun = run;
                             return match;
                         }
                     }
@@ -129,8 +136,12 @@ final class Breakpoints implements Matcher {
     }
 
     private @Nullable Match match(long position, int thread, long address) {
+        int index = Arrays.binarySearch(addresses, address);
+        if (index < 0) {
+            return null;
+        }
         List<Hit> hits = new ArrayList<>(1);
-        for (Breakpoint breakpoint : byAddress.getOrDefault(address, List.of())) {
+        for (Breakpoint breakpoint : atAddress[index]) {
             if ((breakpoint.thread() == StopCondition.ANY || breakpoint.thread() == thread)
                     && (breakpoint.process() == StopCondition.ANY
                             || breakpoint.process() == history.timeline().processOf(thread))) {

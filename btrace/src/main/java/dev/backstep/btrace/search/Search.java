@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +31,8 @@ final class Search {
         int segment = journal.segmentAt(target.position());
         long from = target.position();
         boolean spent;
+        /** The segment in which a match was last found to be possible. */
+        int promising = -1;
 
         @Nullable
         Match found;
@@ -47,7 +50,8 @@ final class Search {
                 if (isBeyond(forward ? summary.start() : summary.end(), limit)) {
                     return;
                 }
-                boolean possible = mayMatch(this);
+                boolean possible = promising == segment || mayMatch(this);
+                promising = possible ? segment : -1;
                 if (possible && isBeyond(forward ? summary.end() : summary.start(), limit)) {
                     found = matcher.next(segment, from, limit);
                     from = limit;
@@ -116,12 +120,13 @@ final class Search {
         try (ahead) {
             long edge = forward ? journal.end() : journal.start();
             long reached = target.position();
+            int segment = -1;
             while (reached != edge) {
                 if (target.isInterrupted()) {
                     target.standAt(reached);
                     return new StopEvent.Interrupted(reached, target.runningThread());
                 }
-                int segment = journal.segmentAt(forward ? reached : reached - 1);
+                segment = enter(segment, forward ? reached : reached - 1);
                 reached = forward
                         ? journal.summary(segment).end()
                         : journal.summary(segment).start();
@@ -139,18 +144,33 @@ final class Search {
                         return met;
                     }
                 }
-                prospects.keySet().removeIf(passed -> isBeyond(segment, passed));
             }
             target.standAt(edge);
             return new StopEvent.HistoryEnded(edge, target.runningThread(), move.direction());
         }
     }
 
+    /** The segment of the instruction after a position. What is known of the segments behind it is dropped. */
+    private int enter(int current, long position) {
+        if (current >= 0
+                && position >= journal.summary(current).start()
+                && position < journal.summary(current).end()) {
+            return current;
+        }
+        if (current >= 0) {
+            prospects.keySet().removeIf(passed -> isBeyond(current, passed));
+        }
+        return journal.segmentAt(position);
+    }
+
     private StopEvent.@Nullable Met collect(long position) {
-        List<Hit> hits = new ArrayList<>();
+        List<Hit> hits = List.of();
         for (Cursor cursor : cursors) {
             if (cursor.found != null && cursor.found.position() == position) {
-                hits.addAll(cursor.found.hits());
+                hits = hits.isEmpty()
+                        ? cursor.found.hits()
+                        : Stream.concat(hits.stream(), cursor.found.hits().stream())
+                                .toList();
                 cursor.found = null;
                 cursor.from = position;
                 cursor.spent = !cursor.lasting;

@@ -251,6 +251,11 @@ public final class JoinedTarget implements Target {
     }
 
     @Override
+    public Registers borrowRegisters(int thread) {
+        return active.borrowRegisters(thread);
+    }
+
+    @Override
     public Bytes read(int process, long address, int length) {
         return active.read(process, address, length);
     }

@@ -109,7 +109,7 @@ public abstract sealed class Breakpoint permits CodeBreakpoint, Watchpoint, Catc
                 Expression.parse(text, here, debugger.workspace()).pinned(here);
         condition.checkNames(here.modules(), here.frame().lookupPc());
         if (condition.innermostScope(here).isEmpty()) {
-            return byThread -> condition.isTrue(debugger.topContext(byThread));
+            return byThread -> debugger.holds(condition, byThread);
         }
         int owner = here.thread();
         FrameId scope = here.frame().id();

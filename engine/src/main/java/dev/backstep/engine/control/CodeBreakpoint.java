@@ -14,6 +14,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.IntPredicate;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** A breakpoint on code. It is bound in every process that maps the code, for as long as it is mapped. */
 public final class CodeBreakpoint extends Breakpoint {
@@ -25,6 +27,30 @@ public final class CodeBreakpoint extends Breakpoint {
 
     /** The places in one module map, and the condition as parsed at each. */
     private record Binding(ModuleMap modules, List<CodePlace> places, Map<Long, Expression> conditions) {}
+
+    /** The condition at one site, for as long as one laying of the traps holds. */
+    private final class SiteTest implements IntPredicate {
+        private final Binding binding;
+        private final long address;
+        private @Nullable Expression parsed;
+
+        SiteTest(Binding binding, long address) {
+            this.binding = binding;
+            this.address = address;
+        }
+
+        @Override
+        public boolean test(int thread) {
+            String text = condition();
+            if (text == null) {
+                return true;
+            }
+            if (parsed == null || !parsed.text().equals(text)) {
+                parsed = binding.conditions().computeIfAbsent(address, pc -> parse(text, binding.modules(), pc));
+            }
+            return debugger.holds(parsed, thread);
+        }
+    }
 
     CodeBreakpoint(Debugger debugger, CodeSpec spec) {
         super(debugger);
@@ -85,13 +111,11 @@ public final class CodeBreakpoint extends Breakpoint {
         bind().forEach((process, binding) -> {
             for (CodePlace place : binding.places()) {
                 if (!disabled.contains(keyOf(place))) {
+                    IntPredicate holds = new SiteTest(binding, place.address());
+                    Supplier<Reason> reason = () -> new Reason.BreakpointHit(this, numberOf(place));
                     traps.on(
                             new StopCondition.Breakpoint(process, thread(), place.address()),
-                            (hit, reasons) -> trigger(
-                                    hit.thread(),
-                                    thread -> holdsAt(binding, place.address(), thread),
-                                    () -> new Reason.BreakpointHit(this, numberOf(place)),
-                                    reasons));
+                            (hit, reasons) -> trigger(hit.thread(), holds, reason, reasons));
                 }
             }
         });
@@ -103,14 +127,6 @@ public final class CodeBreakpoint extends Breakpoint {
                 .mapToInt(Site::number)
                 .findFirst()
                 .orElse(1);
-    }
-
-    private boolean holdsAt(Binding binding, long address, int thread) {
-        String text = condition();
-        return text == null
-                || binding.conditions()
-                        .computeIfAbsent(address, pc -> parse(text, binding.modules(), pc))
-                        .isTrue(debugger.topContext(thread));
     }
 
     private Expression parse(String text, ModuleMap modules, long pc) {

@@ -335,6 +335,12 @@ public final class Debugger implements AutoCloseable {
         return Context.top(target, symbols, number);
     }
 
+    /** Tests a condition in a thread's innermost frame. */
+    boolean holds(Expression condition, int number) {
+        return condition.isTrue(Context.of(
+                target, number, Stack.fleeting(target, symbols, number).top()));
+    }
+
     long pcOf(int number) {
         return target.architecture()
                 .registers()

@@ -7,12 +7,15 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The stop conditions that the user's breakpoints come to at one position, and what to do when each is met. */
 final class Traps {
     private final Debugger debugger;
     private final Map<StopCondition, List<Judge>> judges = new LinkedHashMap<>();
     private boolean stale;
+    private @Nullable StopCondition latest;
+    private List<Judge> ofLatest = List.of();
 
     /** Decides on a hit, and adds its reasons to stop, if any. Runs on the target's searching thread. */
     interface Judge {
@@ -45,8 +48,13 @@ final class Traps {
         return judges.keySet();
     }
 
+    @SuppressWarnings("ReferenceEquality") // Only a short cut past the look-up.
     void judge(Hit hit, List<Reason> reasons) {
-        for (Judge judge : judges.getOrDefault(hit.condition(), List.of())) {
+        if (hit.condition() != latest) {
+            latest = hit.condition();
+            ofLatest = judges.getOrDefault(latest, List.of());
+        }
+        for (Judge judge : ofLatest) {
             judge.judge(hit, reasons);
         }
     }

@@ -16,9 +16,8 @@ import dev.backstep.engine.values.Parts;
 import dev.backstep.engine.values.Value;
 import dev.backstep.engine.values.ValueException;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -47,7 +46,7 @@ final class Names {
     private final long pc;
     private final @Nullable Subprogram function;
     private final Function<String, Optional<BoundVariable>> locals;
-    private final Map<Node.Name, Binding> known = new HashMap<>();
+    private final IdentityHashMap<Node.Name, Binding> known = new IdentityHashMap<>(4);
 
     private Names(
             ModuleMap modules,

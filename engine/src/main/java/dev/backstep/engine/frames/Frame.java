@@ -214,7 +214,7 @@ public final class Frame {
         Optional<Location> linked = linkage == null ? Optional.empty() : linked(bound, linkage);
         Location location = linked.orElseGet(
                 () -> variable.locate(lookupPc() - bound.module().bias(), state(bound)));
-        return location.equals(Location.OPTIMIZED_OUT) ? bySymbol(bound).orElse(location) : location;
+        return Location.OPTIMIZED_OUT.equals(location) ? bySymbol(bound).orElse(location) : location;
     }
 
     /** gcc leaves some globals to their symbols: aliases, and for some architectures the thread-local ones. */

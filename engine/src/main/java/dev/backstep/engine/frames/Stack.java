@@ -19,7 +19,7 @@ public final class Stack {
 
     private final Activation innermost;
     private final int hidden;
-    private final List<Frame> frames = new ArrayList<>();
+    private final List<Frame> frames = new ArrayList<>(1);
     private Activation last;
     private boolean ended;
 
@@ -31,6 +31,15 @@ public final class Stack {
     }
 
     public static Stack of(Machine target, Symbols symbols, int thread) {
+        return of(target, symbols, thread, false);
+    }
+
+    /** A stack to look at once and drop, made on {@linkplain Machine#borrowRegisters borrowed registers}. */
+    public static Stack fleeting(Machine target, Symbols symbols, int thread) {
+        return of(target, symbols, thread, true);
+    }
+
+    private static Stack of(Machine target, Symbols symbols, int thread, boolean borrows) {
         for (ThreadInfo info : target.threads()) {
             if (info.number() == thread) {
                 return new Stack(
@@ -39,7 +48,7 @@ public final class Stack {
                                 thread,
                                 info.process(),
                                 symbols.modules(info.process()),
-                                target.registers(thread))),
+                                borrows ? target.borrowRegisters(thread) : target.registers(thread))),
                         0);
             }
         }

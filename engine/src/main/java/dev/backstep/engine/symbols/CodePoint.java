@@ -32,6 +32,10 @@ public final class CodePoint {
         unwindRow = new Lazy<>(() -> holder.flatMap(in -> in.file().frames().rowAt(address - in.bias())));
     }
 
+    long address() {
+        return address;
+    }
+
     public Optional<LoadedModule> module() {
         return Optional.ofNullable(module);
     }

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The modules of one process over a stretch of time, and every question about its addresses and names. Addresses are
@@ -23,6 +24,7 @@ public final class ModuleMap {
     private final Map<Long, CodePoint> points = new HashMap<>();
     private final CodeResolver resolver;
     private final NameLookup names;
+    private @Nullable CodePoint latest;
     private final Lazy<List<SignalTrampoline>> trampolines;
 
     ModuleMap(List<LoadedModule> modules, Architecture architecture) {
@@ -58,11 +60,15 @@ public final class ModuleMap {
     }
 
     public CodePoint at(long address) {
+        if (latest != null && latest.address() == address) {
+            return latest;
+        }
         if (points.size() == MAX_REMEMBERED_POINTS) {
             points.clear();
         }
-        return points.computeIfAbsent(
+        latest = points.computeIfAbsent(
                 address, key -> new CodePoint(key, moduleAt(key).orElse(null)));
+        return latest;
     }
 
     /** The function or object that holds an address. */

@@ -36,7 +36,7 @@ public final class Symbols {
 
     private record Placement(ObjectFile file, long bias, Role role) {}
 
-    private record Known(List<Mapping> mappings, ModuleMap map) {}
+    private record Known(int process, List<Mapping> mappings, ModuleMap map) {}
 
     private final Machine target;
     private final Consumer<String> warnings;
@@ -45,6 +45,7 @@ public final class Symbols {
     private final Map<Placement, LoadedModule> modules = new HashMap<>();
     private final Map<Set<LoadedModule>, ModuleMap> maps = new HashMap<>();
     private final Map<Integer, Known> latest = new HashMap<>();
+    private @Nullable Known last;
     private FileSource debugFiles;
 
     /** Takes debug files and sources from this machine's disk. */
@@ -72,7 +73,7 @@ public final class Symbols {
     @SuppressWarnings("ReferenceEquality") // A target gives the same list while nothing changes.
     public ModuleMap modules(int process) {
         List<Mapping> mappings = target.mappings(process);
-        Known known = latest.get(process);
+        Known known = last != null && last.process == process ? last : latest.get(process);
         if (known == null || known.mappings != mappings) {
             Set<LoadedModule> loaded = load(
                     target.processes().stream()
@@ -81,9 +82,10 @@ public final class Symbols {
                             .orElse(null),
                     mappings);
             ModuleMap map = known != null && loaded.equals(Set.copyOf(known.map.modules())) ? known.map : map(loaded);
-            known = new Known(mappings, map);
+            known = new Known(process, mappings, map);
             latest.put(process, known);
         }
+        last = known;
         return known.map;
     }
 

@@ -25,6 +25,14 @@ public interface Machine {
     Registers registers(int thread);
 
     /**
+     * Like {@link #registers}, but perhaps not a copy: the caller must not change them, and must be done with them before
+     * the target moves or is asked about another position.
+     */
+    default Registers borrowRegisters(int thread) {
+        return registers(thread);
+    }
+
+    /**
      * Reads memory.
      *
      * @throws UnmappedException if part of the range is not mapped

@@ -82,7 +82,13 @@ public final class Evaluator {
     }
 
     public Mark mark() {
-        return new Mark(position, registers.clone(), record, block, index, at, pc);
+        return mark(new long[registers.length]);
+    }
+
+    /** A mark that keeps its registers in an array of the caller's. */
+    public Mark mark(long[] into) {
+        System.arraycopy(registers, 0, into, 0, registers.length);
+        return new Mark(position, into, record, block, index, at, pc);
     }
 
     /** Goes to a mark that was made in this chunk. */

@@ -137,11 +137,11 @@ public final class Memory {
         if (mask == 0 || position <= journal.start()) {
             return false;
         }
-        PageView view = views.kept(space, address, position - 1);
+        PageView view = views.kept(space, address, Long.BYTES, position - 1);
         try {
             view = view != null
                     ? view
-                    : views.around(space, address, views.page(space, address, position - 1), position - 1);
+                    : views.around(space, address, Long.BYTES, views.page(space, address, position - 1), position - 1);
         } catch (UnmappedException e) {
             return false;
         }
@@ -169,7 +169,7 @@ public final class Memory {
             long here = address + done;
             int from = (int) here & (BYTES - 1);
             count = Math.min(length - done, BYTES - from);
-            PageView view = views.kept(space, here, position);
+            PageView view = views.kept(space, here, count, position);
             if (view == null) {
                 Page page = views.page(space, here, position);
                 if (copyStored(page, space, here, position, into, start + done, count)) {
@@ -180,7 +180,7 @@ public final class Memory {
                     ranges.add(new int[] {from, from + count, start + done});
                     continue;
                 }
-                view = views.around(space, here, page, position);
+                view = views.around(space, here, count, page, position);
             }
             pieces.add(new Piece(view, from, from + count, start + done));
         }

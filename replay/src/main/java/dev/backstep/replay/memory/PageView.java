@@ -7,18 +7,27 @@ import dev.backstep.journal.Event;
 import dev.backstep.journal.TimedEvent;
 import dev.backstep.replay.eval.Masks;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A page at every position of a stretch within one segment. Touches inside the stretch are kept word by word; all that
  * lies outside is folded into two edges, which are extended only as far as reads need.
+ *
+ * <p>A condition reads the same few words at position after position. The view that follows one used in that way is
+ * narrow: it holds those words alone.
  */
 final class PageView implements TouchSink {
     /** A view with more touches than this is made again for a shorter stretch. */
     private static final int MAX_TOUCHES = 1 << 19;
 
     private static final int TOUCH_BYTES = 48;
+
+    /** A view is followed by a narrow one after this many looks, if they were at no more than this many words. */
+    private static final int MIN_LOOKS_TO_NARROW = 256;
+
+    private static final int MAX_NARROW_WORDS = 32;
 
     /** A blocked call's write, which happens at some time between two positions. */
     private record LateWrite(long since, long until, long offset, byte[] bytes) {}
@@ -33,9 +42,14 @@ final class PageView implements TouchSink {
 
     private final @Nullable WordHistory[] words = new WordHistory[WORDS];
     private final List<LateWrite> lateWrites = new ArrayList<>();
+    private final @Nullable BitSet only;
+    private final BitSet lookedAt = new BitSet(WORDS);
+    private long looks;
     private int touches;
 
-    PageView(Page page, int segment, long first, long last) {
+    /** @param only the words of a narrow view, or null for the whole page */
+    PageView(Page page, int segment, long first, long last, @Nullable BitSet only) {
+        this.only = only;
         this.page = page;
         this.segment = segment;
         this.first = first;
@@ -49,6 +63,19 @@ final class PageView implements TouchSink {
         return first <= position && position <= last;
     }
 
+    /** Whether it may be asked about some bytes of the page. */
+    boolean holds(int from, int count) {
+        return only == null || Long.BYTES * only.nextClearBit(from / Long.BYTES) >= from + count;
+    }
+
+    /** The words to which the page's next view may keep, given the bytes that it is first asked about; null for all. */
+    @Nullable
+    BitSet wordsOfNext(int from, int count) {
+        BitSet next = (BitSet) lookedAt.clone();
+        next.set(from / Long.BYTES, (from + count - 1) / Long.BYTES + 1);
+        return looks >= MIN_LOOKS_TO_NARROW && next.cardinality() <= MAX_NARROW_WORDS ? next : null;
+    }
+
     boolean overflowed() {
         return touches > MAX_TOUCHES && first < last;
     }
@@ -59,6 +86,9 @@ final class PageView implements TouchSink {
 
     @Override
     public void touch(int word, long tick, int kind, int mask, long value) {
+        if (only != null && !only.get(word)) {
+            return;
+        }
         if (tick >> 1 < first) {
             before.touch(word, tick, kind, mask, value);
         } else if (tick >> 1 > last) {
@@ -92,6 +122,8 @@ final class PageView implements TouchSink {
 
     /** Gathers what is known so far about a word at a position. */
     void look(int word, long position, Evidence into) {
+        lookedAt.set(word);
+        looks++;
         into.earlier = before.flags[word];
         into.earlierValue = before.values[word];
         into.later = after.flags[word];

@@ -27,6 +27,8 @@ final class TouchScan {
     private final Long2ObjectHashMap<List<Tap>> byAddress = new Long2ObjectHashMap<>();
     private final List<Tap> taps = new ArrayList<>();
     private final List<Pending> pending = new ArrayList<>();
+    private long latestPage = -1;
+    private List<Tap> latestTaps = List.of();
     private int delivered;
     private long lowest = -1;
     private long highest;
@@ -153,8 +155,12 @@ final class TouchScan {
     }
 
     private void word(int space, long address, long position, int kind, int mask, long value) {
-        List<Tap> here = mask == 0 ? null : byAddress.get(address & -BYTES);
-        for (int i = 0; here != null && i < here.size(); i++) {
+        if (latestPage != (address & -BYTES)) {
+            latestPage = address & -BYTES;
+            latestTaps = byAddress.getOrDefault(latestPage, List.of());
+        }
+        List<Tap> here = latestTaps;
+        for (int i = 0; mask != 0 && i < here.size(); i++) {
             Tap tap = here.get(i);
             if (isOpen(tap, space, position)) {
                 deliverUpTo(2 * position);

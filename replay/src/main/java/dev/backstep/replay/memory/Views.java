@@ -10,6 +10,7 @@ import dev.backstep.replay.index.Sieve;
 import dev.backstep.replay.support.BoundedCache;
 import dev.backstep.replay.support.Cancellation;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -62,25 +63,30 @@ final class Views {
         return page;
     }
 
-    /** A view that was kept, if it covers the position. */
+    /** A view that was kept, if it covers the position and some bytes of one page. */
     @Nullable
-    PageView kept(int space, long address, long position) {
+    PageView kept(int space, long address, int count, long position) {
         PageView view = views.get(new Key(space, address & -Page.BYTES));
-        return view != null && view.covers(position) ? view : null;
+        return view != null && view.covers(position) && view.holds(offset(address), count) ? view : null;
     }
 
-    /** A view of as much of a position's segment as fits, which is kept. */
-    PageView around(int space, long address, Page page, long position) {
+    /** A view of as much of a position's segment as fits, which holds at least some bytes and is kept. */
+    PageView around(int space, long address, int count, Page page, long position) {
+        Key key = new Key(space, address & -Page.BYTES);
+        PageView previous = views.get(key);
+        // One that covers the position was too narrow.
+        BitSet only =
+                previous == null || previous.covers(position) ? null : previous.wordsOfNext(offset(address), count);
         int segment = journal.segmentAt(position);
         Journal.Summary summary = journal.summary(segment);
         long first = Math.max(Math.max(summary.start(), page.lineage.validFrom), page.unknownCallBefore(position));
         long last = Math.min(page.lineage.validTo, page.unknownCallAfter(position) - 1);
         last = Math.min(last, segment == journal.segmentCount() - 1 ? summary.end() : summary.end() - 1);
         while (true) {
-            PageView view = new PageView(page, segment, Math.min(first, position), Math.max(last, position));
+            PageView view = new PageView(page, segment, Math.min(first, position), Math.max(last, position), only);
             fill(List.of(view));
             if (!view.overflowed()) {
-                views.put(new Key(space, address & -Page.BYTES), view);
+                views.put(key, view);
                 return view;
             }
             long radius = (last - first) / 16;
@@ -93,7 +99,7 @@ final class Views {
     List<PageView> at(List<Page> many, long position) {
         int segment = journal.segmentAt(position);
         List<PageView> made = new ArrayList<>();
-        many.forEach(page -> made.add(new PageView(page, segment, position, position)));
+        many.forEach(page -> made.add(new PageView(page, segment, position, position, null)));
         if (!made.isEmpty()) {
             fill(made);
         }
@@ -109,6 +115,10 @@ final class Views {
             view.addLateWrites(late);
         }
         scan.run();
+    }
+
+    private static int offset(long address) {
+        return (int) address & (Page.BYTES - 1);
     }
 
     private Moment firstWrite(List<Window> windows) {

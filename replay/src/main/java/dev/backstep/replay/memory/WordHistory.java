@@ -6,11 +6,13 @@ import java.util.Arrays;
 /** The touches of one word over a stretch of history, and the nearest sightings on either side of each. */
 final class WordHistory {
     private static final int TICK_SHIFT = 10;
+    private static final int NEAR = 4;
 
     /** Two words for each touch: its tick, kind and mask, then its value. */
     private long[] touches = new long[8];
 
     private int count;
+    private int latest;
 
     // Indexed by how many touches lie behind, and filled on first use.
     long[] earlierValues = {};
@@ -32,8 +34,13 @@ final class WordHistory {
         if (earlierFlags.length == 0) {
             prepare(horizon);
         }
-        int low = 0;
-        int high = count;
+        // Reads tend to follow each other closely, so the touches around the last answer are tried first.
+        int low = Math.max(0, latest - NEAR);
+        int high = Math.min(count, latest + NEAR);
+        if ((low > 0 && tick(low - 1) >> 1 > position) || (high < count && tick(high) >> 1 <= position)) {
+            low = 0;
+            high = count;
+        }
         while (low < high) {
             int middle = (low + high) >>> 1;
             if (tick(middle) >> 1 <= position) {
@@ -42,6 +49,7 @@ final class WordHistory {
                 high = middle;
             }
         }
+        latest = low;
         return low;
     }
 

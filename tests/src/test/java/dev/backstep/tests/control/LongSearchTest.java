@@ -43,6 +43,14 @@ class LongSearchTest {
     }
 
     @Test
+    void aConditionSeesTheRightValuesAtEveryHitBothWays() {
+        prompt.run("break visit if i > 0 && (sink != i - 1 || $rdi != i || (i % 20011 == 0 && main::count <= i))");
+        assertThat(prompt.run("continue")).contains("exited normally");
+        prompt.run("reverse-continue");
+        assertEquals(debugger.target().start(), prompt.position());
+    }
+
+    @Test
     void nextAndUntilPassALoopOfManyCalls() {
         prompt.run("tbreak " + busy.at("@one-line"), "continue");
         long start = prompt.position();
