@@ -41,10 +41,23 @@ final class Culprit {
         return new Culprit(replay, signal, position).find(access);
     }
 
+    /** Where the return or indirect jump that brought a thread to its pc found its target. Null if none did. */
+    static @Nullable Spot ofJump(Replay replay, int thread, long position) {
+        History history = replay.history();
+        long jump = history.previousInstruction(thread, position);
+        if (jump < 0) {
+            return null;
+        }
+        Dataflow flow = Dataflow.of(replay, jump);
+        int target = targetStep(flow);
+        // A signal may have sent the thread elsewhere. Some architectures ignore a target's lowest bit.
+        boolean arrived = target != NONE && (flow.value(target) | 1) == (history.pc(thread, position) | 1);
+        return arrived ? target(flow) : null;
+    }
+
     private @Nullable Spot find(boolean access) {
         if (!allows(signal.interrupted(), 4)) {
-            long jump = history.previousInstruction(signal.thread(), position);
-            return jump < 0 ? null : target(Dataflow.of(replay, jump));
+            return ofJump(replay, signal.thread(), position);
         }
         Recipe recipe = recipeAt(signal.interrupted());
         if (recipe == null) {
@@ -91,13 +104,18 @@ final class Culprit {
                 || Long.compareUnsigned(signal.address() - address, size) < 0;
     }
 
-    private static @Nullable Spot target(Dataflow flow) {
+    private static int targetStep(Dataflow flow) {
         Flow kind = flow.recipe.flow();
         int uses = flow.find(i -> flow.steps.get(i).op() == Op.USES);
-        if (uses == NONE || !(kind == Flow.RETURN || kind == Flow.INDIRECT_CALL || kind == Flow.INDIRECT_JUMP)) {
+        boolean indirect = kind == Flow.RETURN || kind == Flow.INDIRECT_CALL || kind == Flow.INDIRECT_JUMP;
+        return uses != NONE && indirect ? flow.steps.get(uses).a() : NONE;
+    }
+
+    private static @Nullable Spot target(Dataflow flow) {
+        int target = targetStep(flow);
+        if (target == NONE) {
             return null;
         }
-        int target = flow.steps.get(uses).a();
         List<Spot> inputs = flow.trace(target, Masks.ALL, flow.value(target)).inputs();
         return inputs.isEmpty() ? null : inputs.get(0);
     }

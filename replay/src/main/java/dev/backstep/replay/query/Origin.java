@@ -43,6 +43,14 @@ public record Origin(List<Step> steps, Ending ending, String conclusion) {
         Optional<Register> register = value.register();
         if (register.isPresent()) {
             int word = register.get().word();
+            if (word == inquiry.history().architecture().registers().pcWord()) {
+                Spot target = Culprit.ofJump(replay, thread, position);
+                if (target == null) {
+                    throw new QueryException(
+                            "The program counter can be followed only just after a return or an indirect jump or call.");
+                }
+                return new Trail(inquiry).follow(target);
+            }
             int mask = Masks.first(value.size()) << (register.get().offset() % Long.BYTES) & Masks.ALL;
             return new Trail(inquiry)
                     .follow(Spot.inRegister(thread, position, word, mask, replay.registers(thread, position)[word]));

@@ -79,6 +79,19 @@ class OriginTest {
     }
 
     @Test
+    void theProgramCounterLeadsToTheTargetOfItsJump() {
+        Recording recording = record("-O2", "jump");
+        assertThat(rows(recording.replay("origin $pc")))
+                .last()
+                .asString()
+                .contains(fixture("-O2").at("@aimed"));
+        assertThat(Backstep.replay(recording.journal(), "reverse-stepi", "origin $pc")
+                        .exited(1)
+                        .err())
+                .contains("only just after a return");
+    }
+
+    @Test
     void aRowsPositionLeadsToItsLine() {
         Recording recording = record("-O0", "cleared");
         List<String> rows = rows(recording.replay("origin current->target"));
