@@ -19,6 +19,8 @@ import dev.backstep.replay.memory.Watched;
 import dev.backstep.replay.search.FrameEnd;
 import dev.backstep.replay.search.FrameStart;
 import dev.backstep.replay.search.Segments;
+import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
 
@@ -95,6 +97,8 @@ public final class Writes {
     /** Hands over the changes in order. */
     public void list(Consumer<Write> out) {
         Sieve sieve = new Sieve(replay.index(), journal, touches.watched()::mayBeIn);
+        // The accesses at the position where two segments meet may lie in both.
+        List<Touch> pending = new ArrayList<>();
         Segments.visit(journal, first, Direction.FORWARD, sieve::mayHold, inquiry::reach, segment -> {
             for (long at = first; ; ) {
                 List<Touch> found = touches.next(segment, at, Direction.FORWARD);
@@ -103,9 +107,18 @@ public final class Writes {
                 }
                 inquiry.check();
                 at = found.get(0).position();
-                report(found, out);
+                if (!pending.isEmpty() && pending.get(0).position() != at) {
+                    report(pending, out);
+                    pending.clear();
+                }
+                pending.addAll(found);
+                if (at < journal.summary(segment).end()) {
+                    report(pending, out);
+                    pending.clear();
+                }
             }
         });
+        report(pending, out);
         if (count == 0) {
             throw new NothingFound("The value never changed" + inquiry.scope() + ".");
         }
@@ -135,13 +148,49 @@ public final class Writes {
         latest = position;
         Bytes before = read(readIn, earlier);
         Bytes after = read(readIn, position);
-        if (cause.kind() != Touch.Kind.WRITE || !value.withBytes(before).sameContents(value.withBytes(after))) {
+        if (cause.event() != null && found.stream().anyMatch(Writes::isStore)) {
+            // The debugger or the kernel may overwrite a store before the next instruction runs.
+            Bytes stored = afterStores(before, found);
+            if (differ(before, stored)) {
+                count++;
+                out.accept(new Write(site, show(before, thread, earlier), show(stored, thread, position), ""));
+            }
+            before = stored;
+        }
+        if (cause.kind() != Touch.Kind.WRITE || differ(before, after)) {
             count++;
             String why = cause.kind() != Touch.Kind.WRITE
                     ? "a write that was not recorded, first seen here"
                     : cause.event() == null ? "" : Causes.of(inquiry, cause.event());
             out.accept(new Write(site, show(before, thread, earlier), show(after, thread, position), why));
         }
+    }
+
+    private static boolean isStore(Touch touch) {
+        return touch.kind() == Touch.Kind.WRITE && touch.event() == null;
+    }
+
+    private boolean differ(Bytes one, Bytes other) {
+        return !value.withBytes(one).sameContents(value.withBytes(other));
+    }
+
+    /** What some bytes become by those of the accesses that are an instruction's own writes. */
+    private Bytes afterStores(Bytes before, List<Touch> found) {
+        byte[] data = before.data().clone();
+        BitSet missing = (BitSet) before.missing().clone();
+        for (Touch touch : found) {
+            if (!isStore(touch)) {
+                continue;
+            }
+            long start = range.address() - touches.watched().part(touch).shift();
+            for (int i = 0; i < data.length; i++) {
+                if ((touch.maskAt(start + i) & 1) != 0) {
+                    data[i] = (byte) touch.valueAt(start + i);
+                    missing.set(i, (touch.knownAt(start + i) & 1) == 0);
+                }
+            }
+        }
+        return new Bytes(data, missing);
     }
 
     private Bytes read(int in, long position) {

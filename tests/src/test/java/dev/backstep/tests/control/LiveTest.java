@@ -83,6 +83,17 @@ class LiveTest {
                 .containsSubsequence("$1 = 1", "add (n=2)", "add (n=3)", "$2 = 100");
     }
 
+    @Test
+    void aStoreThatTheDebuggerOverwritesAtOnceIsAChangeOfItsOwn() {
+        String[] script = {
+            "start", "record", "watch total", "continue", "set var total = 50", "continue", "writes total"
+        };
+        assertThat(Backstep.debug(program.binary(), script).succeeded().lines())
+                .filteredOn(line -> line.contains(" -> "))
+                .map(line -> line.replaceFirst(".*thread 1: ", ""))
+                .containsExactly("0 -> 1", "1 -> 50 (by the debugger)", "50 -> 52");
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"full", "btrace"})
     void aStepFromThePastRunsOnThroughTheLiveEdge(String mode) {
