@@ -74,8 +74,10 @@ public final class Recorder implements AutoCloseable {
 
     /** Records a running process until it ends or is stopped, and then lets it run on. */
     public Exit attach(int pid, JournalWriter journal) {
+        tools.tracer.warmUp.begin();
         try (Supervisor supervisor = new Supervisor(tools, journal, method == Method.TRANSLATE, say)) {
             supervisor.adopt(pid, Attachment.stopAll(tools.tracer, pid));
+            tools.tracer.warmUp.end();
             run(supervisor, pid, new RoundRobin());
             supervisor.release();
             return Objects.requireNonNullElse(supervisor.rootExit(), new Exit(Exit.Kind.DETACHED, 0));

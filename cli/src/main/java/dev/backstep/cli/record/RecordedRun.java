@@ -92,7 +92,11 @@ public record RecordedRun(
                 Caller.strings(ThreadStatus.file(pid, "environ")),
                 folderOf(Integer.toString(pid)),
                 Map.of(Header.ATTACHED, Integer.toString(pid)));
-        return of(new Source(header, journal -> recorder.attach(pid, journal), recorder::stop, null), options, console);
+        return of(
+                new Source(
+                        header, journal -> recorder.attach(pid, journal), recorder::stop, null, recorder::warmUpNanos),
+                options,
+                console);
     }
 
     public static RecordedRun of(Source source, RecordOptions options, Console console) {

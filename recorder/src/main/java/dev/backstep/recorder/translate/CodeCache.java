@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class CodeCache implements AutoCloseable {
     /** A trap costs about as much as translating this many blocks, so each trap translates some that may be next. */
-    private static final int BLOCKS_PER_TRAP = Integer.getInteger("ahead", 6);
+    private static final int BLOCKS_PER_TRAP = 8;
 
     private static final int ROOM_PER_TRAP = 1 << 20;
 
