@@ -61,24 +61,6 @@ public final class ReturnValues {
         return OptionalLong.empty();
     }
 
-    /** The arguments of a function at its very first instruction, before its prologue has stored them. */
-    public static List<Value> argumentsAtEntry(Context atEntry, Type functionType) {
-        Type function = functionType.strip();
-        Kind result = Kinds.of(function.target());
-        List<Placement> placements = atEntry.architecture()
-                .convention()
-                .arguments(
-                        function.parameters().stream()
-                                .map(each -> shape(atEntry, each))
-                                .toList(),
-                        result == Kind.VOID || result == Kind.UNKNOWN ? null : shape(atEntry, function.target()));
-        List<Value> values = new ArrayList<>();
-        for (int i = 0; i < placements.size(); i++) {
-            values.add(placed(atEntry, function.parameters().get(i), placements.get(i)));
-        }
-        return values;
-    }
-
     private static Value placed(Context context, Type type, Placement placement) {
         if (placement instanceof Placement.Indirect indirect) {
             Value pointer = placed(context, context.types().voidPointer(), indirect.address());

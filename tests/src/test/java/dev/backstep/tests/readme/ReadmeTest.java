@@ -20,6 +20,23 @@ class ReadmeTest {
     static final String GUILTY_WRITE = "order->customer[i] = customer[i];";
 
     @Test
+    void noLinkIsBroken() throws IOException {
+        try (Stream<Path> pages = Files.list(Backstep.ROOT.resolve("docs"))) {
+            Path readme = Backstep.ROOT.resolve("README.md");
+            for (Path page : Stream.concat(Stream.of(readme), pages.filter(Files::isRegularFile))
+                    .toList()) {
+
+                Pattern.compile("]\\(([\\w./-]+\\.\\w+)[#)]")
+                        .matcher(Files.readString(page))
+                        .results()
+                        .forEach(link -> assertThat(page.resolveSibling(link.group(1)))
+                                .as("a link in %s", page)
+                                .exists());
+            }
+        }
+    }
+
+    @Test
     void theFirstCommandGoesBackToTheGuiltyWrite() throws IOException {
         List<String> commands =
                 blocks("README.md", "sh").stream().flatMap(String::lines).toList();
