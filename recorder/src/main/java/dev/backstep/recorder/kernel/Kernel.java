@@ -58,6 +58,12 @@ public interface Kernel {
         /** Whether it may wait for another thread or an outsider. */
         boolean mayBlock();
 
+        /** Whether it may have written to memory that is not recorded yet. */
+        boolean mayWrite();
+
+        /** Records just the call's writes, once: it has this result, but its thread may never take it. */
+        void wrote(long result);
+
         /**
          * Records the call's effects and result. It is left out for a call that never returns. An interrupted call
          * gives the kernel's own restart code; if the kernel restarts it, it is entered again.

@@ -191,6 +191,7 @@ public final class LinuxKernel implements Kernel {
         private final Effects effects;
         private final @Nullable CallWrites writes;
         private final ThreadStores.Request request;
+        private boolean hasWritten;
 
         RunningCall(Task task, int number, long[] arguments, Effects effects) {
             this.task = task;
@@ -217,15 +218,26 @@ public final class LinuxKernel implements Kernel {
         }
 
         @Override
+        public boolean mayWrite() {
+            return writes != null && !hasWritten;
+        }
+
+        @Override
+        public void wrote(long result) {
+            if (writes != null && !hasWritten) {
+                hasWritten = true;
+                writes.record(result);
+            }
+        }
+
+        @Override
         public void returned(long raw) {
             long result = raw;
             if (memory.word < Long.BYTES) {
                 long signed = raw << 32 >> 32;
                 result = Errno.isError(signed) ? signed : raw & 0xffffffffL;
             }
-            if (writes != null) {
-                writes.record(result);
-            }
+            wrote(result);
             if (Errno.isError(result)) {
                 failed(result);
             } else if (effects.role() != Role.NONE) {

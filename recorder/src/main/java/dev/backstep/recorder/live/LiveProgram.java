@@ -115,7 +115,7 @@ final class LiveProgram {
 
     void storeMemory() {
         if (exit() == null && mode == Mode.BTRACE) {
-            supervisor.tree.storeImages();
+            supervisor.storeImages();
         }
     }
 

@@ -21,10 +21,12 @@ final class Departure {
     private final Tracer tracer;
     private final ProcessTree tree;
     private final Lifecycle lifecycle;
+    private final LastImages images;
     /** The processes that have been killed and not yet reaped. */
     private final Set<Integer> doomed = new HashSet<>();
 
-    Departure(Toolkit tools, ProcessTree tree, Lifecycle lifecycle) {
+    Departure(Toolkit tools, ProcessTree tree, Lifecycle lifecycle, LastImages images) {
+        this.images = images;
         this.tools = tools;
         this.tracer = tools.tracer;
         this.tree = tree;
@@ -44,7 +46,7 @@ final class Departure {
             return;
         }
         GuestThread first = process.threads.get(0);
-        tree.storeLastImage(first);
+        images.storeAndLeave(first);
         boolean isCleared = process.space.isShared() || !process.space.memory().isOpen();
         for (GuestThread thread : process.threads) {
             try {
@@ -72,7 +74,7 @@ final class Departure {
         tree.processes().forEach(this::halt);
         for (GuestProcess process : tree.processes()) {
             GuestThread thread = process.threads.get(0);
-            tree.storeImage(thread);
+            images.store(thread);
             tools.translations.vacate(thread, 0, Integer.MAX_VALUE);
             // That call took the thread out of its signal's stop. A fault will come again by itself.
             if (thread.pendingSignal != null && !thread.pendingSignal.isFault()) {
@@ -83,10 +85,16 @@ final class Departure {
         return tree.handOver(DETACHED);
     }
 
-    void kill(Exit exit) {
+    void storeImages() {
         for (GuestProcess process : tree.processes()) {
-            tree.storeImage(process.threads.get(0));
+            if (!process.threads.isEmpty()) {
+                images.store(process.threads.get(0));
+            }
         }
+    }
+
+    void kill(Exit exit) {
+        storeImages();
         List<GuestProcess> all = tree.processes();
         all.forEach(this::doom);
         all.forEach(process -> tree.end(process, exit));

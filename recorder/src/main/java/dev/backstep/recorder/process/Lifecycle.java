@@ -190,7 +190,7 @@ final class Lifecycle {
                 tree.move(each, State.DYING);
                 kernel.threadEnding(each);
             }
-            tree.storeImage(thread);
+            syscalls.images.store(thread);
         }
         tree.move(thread, State.DYING);
         tracer.ptrace.resume(tid, Resume.CONTINUE, 0);

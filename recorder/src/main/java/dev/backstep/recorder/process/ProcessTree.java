@@ -156,32 +156,6 @@ public final class ProcessTree {
         describe(thread);
     }
 
-    /** Stores the last contents of a thread's space, unless another process goes on using it. */
-    void storeImage(GuestThread thread) {
-        AddressSpace space = thread.process.space;
-        if (!space.isShared() && !space.isAheadOfJournal()) {
-            kernel.finalImage(thread);
-        }
-    }
-
-    /** Stores every process's contents as they are now, for a copy of the journal that ends here. */
-    public void storeImages() {
-        for (GuestProcess process : processes()) {
-            if (!process.threads.isEmpty()) {
-                storeImage(process.threads.get(0));
-            }
-        }
-    }
-
-    /** Stores the contents of a space in which a process is about to run unrecorded, whoever else uses it. */
-    void storeLastImage(GuestThread thread) {
-        AddressSpace space = thread.process.space;
-        if (!space.isAheadOfJournal() && space.memory().isOpen()) {
-            kernel.finalImage(thread);
-        }
-        space.markAheadOfJournal();
-    }
-
     void end(GuestThread thread) {
         log.stateAll();
         journal.event(new Event.ThreadEnded(thread.number));

@@ -108,7 +108,7 @@ public final class Supervisor implements AutoCloseable {
         syscalls = new Syscalls(tools, architecture.syscalls(), kernel, log, stepper, tree, quickCalls, say);
         signals = new SignalDelivery(tracer, journal, kernel, log, tree);
         lifecycle = new Lifecycle(tracer, kernel, tree, syscalls, say);
-        departure = new Departure(tools, tree, lifecycle);
+        departure = new Departure(tools, tree, lifecycle, syscalls.images);
     }
 
     /** Starts on a process whose threads are all traced and stopped. The first one adopted is the root. */
@@ -262,7 +262,15 @@ public final class Supervisor implements AutoCloseable {
 
     /** Ends every process, and records that as their exit. */
     public void kill(Exit exit) {
+        // A call that is under way may be changing mappings, or making a process.
+        long deadline = System.nanoTime() + PATIENT_NANOS;
+        settle(() -> System.nanoTime() > deadline);
         departure.kill(exit);
+    }
+
+    /** Stores every process's contents as they are now, for a copy of the journal that ends here. */
+    public void storeImages() {
+        departure.storeImages();
     }
 
     /** Ends whatever is still traced, as after a failure. */

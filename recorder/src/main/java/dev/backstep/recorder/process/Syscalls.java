@@ -23,6 +23,7 @@ import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
@@ -80,6 +81,8 @@ final class Syscalls {
     /** A call that a thread is in. */
     record Call(Kind kind, int number, String name, long[] arguments, Kernel.Call effects, long newHandler) {}
 
+    final LastImages images;
+
     private final Tracer tracer;
     private final Translations translations;
     private final Kernel kernel;
@@ -90,7 +93,7 @@ final class Syscalls {
     private final Consumer<String> say;
     private final SyscallTable table;
     private final Map<Integer, Kind> kinds = new HashMap<>();
-    private final Map<GuestThread, Call> calls = new HashMap<>();
+    private final Map<GuestThread, Call> calls = new LinkedHashMap<>();
     private final Map<GuestThread, Loan> loans = new HashMap<>();
     private final long[] entered = new long[X86Words.COUNT];
 
@@ -112,6 +115,7 @@ final class Syscalls {
         this.stepper = stepper;
         this.tree = tree;
         this.say = say;
+        images = new LastImages(tracer, kernel, calls);
         for (Kind kind : Kind.values()) {
             for (String name : kind.names) {
                 table.number(name).ifPresent(number -> kinds.put(number, kind));
@@ -238,7 +242,7 @@ final class Syscalls {
                         : pathOf(thread, AT_FDCWD, arguments[0]);
                 // Memory is gone once an exec succeeds, so it is stored now; but not for each miss along PATH.
                 if (!Files.notExists(file) || file.toString().contains("\uFFFD")) {
-                    tree.storeImage(thread);
+                    images.store(thread);
                     lend(thread, number, LeakChecks.switchOff(thread, file, arguments, relative ? 3 : 2, say));
                 }
             }

@@ -47,6 +47,13 @@ class EndingsTest {
     }
 
     @Test
+    void aTimeoutInTheMiddleOfACallKeepsItsOutput() {
+        Path program = Fixture.compile("kernel/drawing.c", "-static").binary();
+        record("--timeout", "300ms", program).run().refused(124);
+        assertEnded(new Exit(Exit.Kind.TIMEOUT, 0));
+    }
+
+    @Test
     void sigintReachesTheProgram() {
         try (Running running =
                 record("sh", "-c", "echo started; exec sleep 600").start()) {
