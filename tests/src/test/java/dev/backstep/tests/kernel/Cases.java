@@ -6,8 +6,9 @@ import dev.backstep.tests.support.Fixture;
 import dev.backstep.tests.support.Result;
 import dev.backstep.tests.support.Run;
 import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
 
@@ -27,19 +28,28 @@ record Cases(String subject, Fixture fixture, List<String> names) {
         return new Cases(subject, fixture, names.stream().filter(wanted).toList());
     }
 
-    Stream<DynamicTest> tests(Rig rig, int repeats) {
-        return names.stream()
-                .map(name -> DynamicTest.dynamicTest(subject + ": " + name, () -> {
-                    List<String> command = List.of(fixture.binary().toString(), name);
-                    Result plain = Rig.plain(command);
-                    assertThat(plain.exitCode()).as("%s", plain).isNotEqualTo(CHECK_FAILED);
-                    IntStream.range(0, repeats).forEach(unused -> {
-                        MemoryAudit.Findings findings = rig.compare(command, plain);
-                        if (findings != null && !name.startsWith("unknown_")) {
-                            assertThat(findings.unknownWrites()).isEmpty();
-                            assertThat(findings.imagePages()).isPositive();
-                        }
-                    });
-                }));
+    /** A test for each case, which records it once. */
+    Stream<DynamicTest> tests(Rig rig) {
+        return tests((title, trial) -> trial.accept(rig));
+    }
+
+    /** A test for each case. The runner gets its title, and a trial that records and checks it once on any rig. */
+    Stream<DynamicTest> tests(BiConsumer<String, Consumer<Rig>> runner) {
+        return names.stream().map(name -> {
+            String title = subject + ": " + name;
+            return DynamicTest.dynamicTest(title, () -> runner.accept(title, trial(name)));
+        });
+    }
+
+    private Consumer<Rig> trial(String name) {
+        List<String> command = List.of(fixture.binary().toString(), name);
+        Result plain = Rig.plain(command);
+        assertThat(plain.exitCode()).as("%s", plain).isNotEqualTo(CHECK_FAILED);
+        return rig -> rig.compare(command, plain, findings -> {
+            if (!name.startsWith("unknown_")) {
+                assertThat(findings.unknownWrites()).isEmpty();
+                assertThat(findings.imagePages()).isPositive();
+            }
+        });
     }
 }

@@ -23,7 +23,7 @@ class CasesTest {
     @TestFactory
     Stream<DynamicTest> translated() {
         return Stream.of("calls", "mappings", "threads", "processes", "signals", "generated", "leaks")
-                .flatMap(subject -> Cases.of(subject).tests(FULL, 1));
+                .flatMap(subject -> Cases.of(subject).tests(FULL));
     }
 
     @TestFactory
@@ -31,7 +31,7 @@ class CasesTest {
         return Stream.of("-static", "-static-pie")
                 .flatMap(flag -> Cases.of("processes", flag)
                         .only(name -> name.equals("spawn"))
-                        .tests(FULL, 1));
+                        .tests(FULL));
     }
 
     @TestFactory
@@ -39,7 +39,7 @@ class CasesTest {
         return Stream.of("threads", "signals", "generated")
                 .flatMap(subject -> Cases.of(subject)
                         .only(name -> name.matches(".*(spin|fault|storm|context|rewrit).*"))
-                        .tests(BRANCHES, 1));
+                        .tests(BRANCHES));
     }
 
     /** Static, as the loader alone takes seconds to step through. */
@@ -49,6 +49,6 @@ class CasesTest {
                 .flatMap(subject -> Cases.of(subject, "-static")
                         .only(name -> name.matches(
                                 "spin_.*|vfork_.*|repaired_fault|restarted_call|own_breakpoint|rewrites_.*"))
-                        .tests(STEPPED, 1));
+                        .tests(STEPPED));
     }
 }

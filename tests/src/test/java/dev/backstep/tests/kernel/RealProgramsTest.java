@@ -161,8 +161,10 @@ class RealProgramsTest {
         Result plain = Rig.plain(command);
         assertThat(plain.exitCode()).as("%s", plain).isLessThan(100);
         assertThat(plain.err()).isEmpty();
-        MemoryAudit.Findings findings = RIG.compare(command, plain);
-        assertThat(findings.unknownWrites()).allMatch(cause -> cause.startsWith("io_uring"));
+        RIG.compare(
+                command,
+                plain,
+                findings -> assertThat(findings.unknownWrites()).allMatch(cause -> cause.startsWith("io_uring")));
     }
 
     private static List<String> words(Object... words) {

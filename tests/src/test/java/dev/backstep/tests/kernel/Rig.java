@@ -15,6 +15,7 @@ import dev.backstep.linux.Libc;
 import dev.backstep.linux.NativeBuffer;
 import dev.backstep.recorder.Recorder;
 import dev.backstep.replay.Verifier;
+import dev.backstep.tests.support.Backstep;
 import dev.backstep.tests.support.Recording;
 import dev.backstep.tests.support.Result;
 import dev.backstep.tests.support.Run;
@@ -32,12 +33,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** Records many programs in this JVM, which saves a start for each, and holds each against its unrecorded run. */
 final class Rig implements AutoCloseable {
     private static final List<String> ENVIRONMENT = List.of("PATH=/usr/bin:/bin", "LANG=C.UTF-8", "HOME=.");
     private static final int CREATE_FOR_APPENDING = 02002101;
+    private static final Path FAILED = Backstep.ROOT.resolve("tests/target/failed");
 
     private final Mode mode;
     private final Recorder.Method method;
@@ -74,21 +77,35 @@ final class Rig implements AutoCloseable {
         }
     }
 
-    /** Records a command, which must end and print as it did unrecorded, and leave a sound journal. */
-    MemoryAudit.Findings compare(List<String> command, Result plain) {
-        Recording recording = record(command);
-        Result result = recording.result().exited(plain.exitCode());
-        assertThat(result.stdout()).as("%s", result).isEqualTo(plain.stdout());
-        assertThat(result.err()).isEqualTo(plain.err());
-        MemoryAudit.Findings findings = check(recording.journal());
-        assertThat(findings == null || findings.loads() > 0)
-                .as("something was audited")
-                .isTrue();
-        Scratch.delete(recording.journal());
-        return findings;
+    /**
+     * Records a command, which must end and print as it did unrecorded, and leave a sound journal. The audit of a full
+     * journal goes to {@code more} for further checks. A run that fails is kept in {@code tests/target/failed}.
+     */
+    void compare(List<String> command, Result plain, Consumer<MemoryAudit.Findings> more) {
+        Path run = Scratch.folder();
+        try {
+            Recording recording = record(command, run);
+            Result result = recording.result().exited(plain.exitCode());
+            assertThat(result.stdout()).as("%s", result).isEqualTo(plain.stdout());
+            assertThat(result.err()).isEqualTo(plain.err());
+            MemoryAudit.Findings findings = check(recording.journal());
+            if (findings != null) {
+                assertThat(findings.loads()).as("loads audited").isPositive();
+                more.accept(findings);
+            }
+        } catch (RuntimeException | AssertionError e) {
+            Run.shell("mkdir -p \"$2\" && cp -a \"$1\" \"$2\"", run, FAILED).run();
+            throw new AssertionError("kept in " + FAILED.resolve(run.getFileName()) + ": " + e, e);
+        }
+        Scratch.delete(run);
     }
 
     Recording record(List<String> command) {
+        return record(command, Scratch.folder());
+    }
+
+    /** Leaves the journal and the two output streams in the folder {@code run}. */
+    private Recording record(List<String> command, Path run) {
         if (tracer == null) {
             tracer = Executors.newSingleThreadExecutor(task -> {
                 Thread thread = new Thread(task, "tracer");
@@ -107,7 +124,7 @@ final class Rig implements AutoCloseable {
                     }
                 });
         try {
-            return CompletableFuture.supplyAsync(() -> recordHere(current, command), tracer)
+            return CompletableFuture.supplyAsync(() -> recordHere(current, command, run), tracer)
                     .orTimeout(deadline.toSeconds() + 20, TimeUnit.SECONDS)
                     .join();
         } catch (RuntimeException e) {
@@ -128,10 +145,10 @@ final class Rig implements AutoCloseable {
         }
     }
 
-    private Recording recordHere(Recorder current, List<String> command) {
-        Path journal = Scratch.path("journal");
-        Path out = journal.resolveSibling("out");
-        Path err = journal.resolveSibling("err");
+    private Recording recordHere(Recorder current, List<String> command, Path run) {
+        Path journal = run.resolve("journal");
+        Path out = run.resolve("out");
+        Path err = run.resolve("err");
         Map<Integer, Integer> streams = Map.of(0, Launch.Program.NOTHING, 1, create(out), 2, create(err));
         byte[] folder = Scratch.folder().toString().getBytes(UTF_8);
         Launch.Program program = new Launch.Program(bytes(command), bytes(ENVIRONMENT), folder, streams);
