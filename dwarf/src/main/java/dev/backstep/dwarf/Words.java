@@ -1,5 +1,6 @@
 package dev.backstep.dwarf;
 
+import java.math.BigInteger;
 import java.nio.ByteOrder;
 
 /** Converts between numbers and their bytes in a target's byte order. */
@@ -27,6 +28,36 @@ public final class Words {
             bytes[index(i, size, order)] = (byte) (i < Long.BYTES ? value >>> (8 * i) : signed ? value >> 63 : 0);
         }
         return bytes;
+    }
+
+    /** The number that {@code bytes} hold, however many they are. */
+    public static BigInteger toBigInteger(byte[] bytes, ByteOrder order, boolean signed) {
+        if (bytes.length <= Long.BYTES) {
+            long word = toLong(bytes, order);
+            if (signed || word >= 0) {
+                return BigInteger.valueOf(signed ? signExtend(word, bytes.length) : word);
+            }
+        }
+        byte[] big = new byte[bytes.length];
+        for (int i = 0; i < big.length; i++) {
+            big[big.length - 1 - i] = bytes[index(i, bytes.length, order)];
+        }
+        return signed ? new BigInteger(big) : new BigInteger(1, big);
+    }
+
+    /** {@code number} in {@code size} bytes, cut down or padded with its sign. */
+    public static byte[] toBytes(BigInteger number, int size, ByteOrder order) {
+        byte[] big = number.toByteArray();
+        byte[] bytes = new byte[size];
+        for (int i = 0; i < size; i++) {
+            bytes[index(i, size, order)] = i < big.length ? big[big.length - 1 - i] : (byte) (number.signum() >> 1);
+        }
+        return bytes;
+    }
+
+    /** The number whose low {@code bits} are all set. */
+    public static BigInteger mask(int bits) {
+        return BigInteger.ONE.shiftLeft(bits).subtract(BigInteger.ONE);
     }
 
     /** The {@code size} least significant bytes of a number, padded with zeros if it has fewer. */

@@ -21,10 +21,10 @@ public final class ElfFile {
 
     private final ByteBuffer image;
     private final int wordSize;
-    private final int machine;
     private final long entry;
     private final List<Segment> segments = new ArrayList<>();
     private final List<Section> sections = new ArrayList<>();
+    private final List<Section> code;
     private final Map<String, ByteBuffer> contents = new HashMap<>();
     private @Nullable String damage;
 
@@ -57,9 +57,7 @@ public final class ElfFile {
         }
         wordSize = 4 * elfClass;
         image.order(encoding == 1 ? ByteOrder.LITTLE_ENDIAN : ByteOrder.BIG_ENDIAN);
-        header.seek(18);
-        machine = header.u16();
-        header.skip(4);
+        header.seek(24);
         entry = header.unsigned(wordSize);
         long segmentsAt = header.unsigned(wordSize);
         long sectionsAt = header.unsigned(wordSize);
@@ -79,6 +77,7 @@ public final class ElfFile {
             sections.clear();
             damage = "damaged section headers: " + e.getMessage();
         }
+        code = sections.stream().filter(Section::isCode).toList();
     }
 
     private Segment readSegment(ByteReader in) {
@@ -128,11 +127,6 @@ public final class ElfFile {
         return image.order();
     }
 
-    /** The e_machine code. */
-    public int machine() {
-        return machine;
-    }
-
     public long entry() {
         return entry;
     }
@@ -169,7 +163,12 @@ public final class ElfFile {
 
     /** False for the addresses near zero, or at the top, that linkers give to code they discarded. */
     public boolean isCode(long address) {
-        return sectionAt(address).filter(Section::isCode).isPresent();
+        for (Section section : code) {
+            if (section.contains(address)) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** True if a section of this name, or its .zdebug form, has contents in this file. */

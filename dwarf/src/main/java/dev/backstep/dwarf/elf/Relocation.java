@@ -10,7 +10,7 @@ import java.util.List;
  * @param symbol empty if there is none
  * @param isPlt true if it is listed among those of the procedure linkage table
  */
-public record Relocation(long address, int type, String symbol, long addend, boolean isPlt) {
+public record Relocation(long address, String symbol, long addend, boolean isPlt) {
     /** The dynamic relocations of a file, in the order listed. */
     public static List<Relocation> of(ElfFile file) {
         List<Relocation> all = new ArrayList<>();
@@ -32,9 +32,7 @@ public record Relocation(long address, int type, String symbol, long addend, boo
                 long addend = section.type() == Section.RELA ? in.signed(word) : 0;
                 long index = info >>> (word == 8 ? 32 : 8);
                 String name = index < symbols.size() ? symbols.get((int) index).name() : "";
-                int type = (int) (word == 8 ? info : info & 0xff);
-                all.add(new Relocation(
-                        address, type, name, addend, section.name().endsWith(".plt")));
+                all.add(new Relocation(address, name, addend, section.name().endsWith(".plt")));
             }
         }
         return all;

@@ -60,8 +60,8 @@ final class AddressLists {
     }
 
     /**
-     * The expression that a location attribute gives at {@code pc}, if any. An empty range counts at {@code entry}
-     * alone, where compilers use one for a parameter that the first instruction overwrites.
+     * The expression that a location attribute gives at {@code pc}, if any. An empty range counts at a function's
+     * entry alone, where compilers use one for a parameter that the first instruction overwrites.
      */
     static @Nullable Expression location(Attribute attribute, long pc, boolean isEntry) {
         if (attribute.isBlock()) {

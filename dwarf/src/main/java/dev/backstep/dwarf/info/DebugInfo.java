@@ -4,7 +4,6 @@ import dev.backstep.dwarf.DwarfException;
 import dev.backstep.dwarf.RangeIndex;
 import dev.backstep.dwarf.elf.DebugFiles;
 import dev.backstep.dwarf.elf.ElfFile;
-import dev.backstep.dwarf.elf.Section;
 import dev.backstep.dwarf.line.LineHeader;
 import dev.backstep.dwarf.line.LineTable;
 import dev.backstep.dwarf.model.LineRow;
@@ -44,7 +43,6 @@ public final class DebugInfo {
     private final DebugFiles.Found debug;
     private final DebugFiles files;
     private final Consumer<String> warnings;
-    private final List<Section> codeSections;
     private final Map<Unit, UnitCode> code = new HashMap<>();
     private final Map<Unit, Unit> splitUnits = new HashMap<>();
     private final Map<Die, Type> types = new HashMap<>();
@@ -72,8 +70,6 @@ public final class DebugInfo {
         this.debug = debug;
         this.files = files;
         this.warnings = warnings;
-        this.codeSections =
-                debug.elf().sections().stream().filter(Section::isCode).toList();
     }
 
     public GlobalNames names() {
@@ -226,14 +222,8 @@ public final class DebugInfo {
         return code.computeIfAbsent(unit.inProgram(), UnitCode::new);
     }
 
-    /** False for the addresses near zero, or at the top, that linkers give to code they discarded. */
     boolean isCode(long address) {
-        for (Section section : codeSections) {
-            if (section.contains(address)) {
-                return true;
-            }
-        }
-        return false;
+        return debug.elf().isCode(address);
     }
 
     boolean isEntry(long address) {

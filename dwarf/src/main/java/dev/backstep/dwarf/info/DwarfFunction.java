@@ -98,12 +98,6 @@ final class DwarfFunction extends DwarfScope implements Subprogram {
     }
 
     @Override
-    public @Nullable Type owner() {
-        Die scope = QualifiedNames.enclosing(die);
-        return scope != null && scope.isAggregate() ? die.unit().info().type(scope) : null;
-    }
-
-    @Override
     public List<String> namePrefixes() {
         return orElse(List.of(""), () -> QualifiedNames.prefixesInside(die));
     }

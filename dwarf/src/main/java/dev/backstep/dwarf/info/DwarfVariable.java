@@ -7,7 +7,6 @@ import dev.backstep.dwarf.model.CallSite.Slot;
 import dev.backstep.dwarf.model.FrameState;
 import dev.backstep.dwarf.model.Location;
 import dev.backstep.dwarf.model.Missing;
-import dev.backstep.dwarf.model.SourceLine;
 import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Variable;
 import java.nio.ByteOrder;
@@ -83,11 +82,6 @@ final class DwarfVariable implements Variable {
         }
         String mangled = definition().linkageName();
         return mangled != null ? mangled : name();
-    }
-
-    @Override
-    public @Nullable SourceLine declaration() {
-        return die.line(At.DECL_FILE, At.DECL_LINE);
     }
 
     @Override

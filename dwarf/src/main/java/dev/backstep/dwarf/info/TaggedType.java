@@ -186,7 +186,6 @@ final class TaggedType extends DwarfType {
             methods.add(new Method(
                     QualifiedNames.own(entry),
                     type,
-                    entry.linkageName(),
                     !type.hasThis(),
                     entry.flag(At.VIRTUALITY),
                     entry.flag(At.ARTIFICIAL),
@@ -196,24 +195,12 @@ final class TaggedType extends DwarfType {
     }
 
     @Override
-    public List<Type> nestedTypes() {
-        return body().children().stream()
-                .filter(entry ->
-                        entry.isAggregate() || entry.tag() == Tag.TYPEDEF || entry.tag() == Tag.ENUMERATION_TYPE)
-                .map(entry -> entry.unit().info().type(entry))
-                .toList();
-    }
-
-    @Override
-    public List<TemplateArgument> templateArguments() {
-        List<TemplateArgument> arguments = new ArrayList<>();
+    public List<Type> templateArguments() {
+        List<Type> arguments = new ArrayList<>();
         for (Die child : body().children()) {
             for (Die entry : child.tag() == Tag.GNU_TEMPLATE_PARAMETER_PACK ? child.children() : List.of(child)) {
                 if (entry.tag() == Tag.TEMPLATE_TYPE_PARAMETER || entry.tag() == Tag.TEMPLATE_VALUE_PARAMETER) {
-                    String name = entry.name().isEmpty() ? "<unnamed" + arguments.size() + ">" : entry.name();
-                    Attribute value = entry.own(At.CONST_VALUE);
-                    arguments.add(
-                            new TemplateArgument(name, of(entry), value == null ? null : Long.valueOf(value.number())));
+                    arguments.add(of(entry));
                 }
             }
         }

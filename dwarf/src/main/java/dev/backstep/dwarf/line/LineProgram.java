@@ -19,7 +19,6 @@ final class LineProgram {
     private static final int ADVANCE_PC = 2;
     private static final int ADVANCE_LINE = 3;
     private static final int SET_FILE = 4;
-    private static final int SET_COLUMN = 5;
     private static final int NEGATE_STMT = 6;
     private static final int CONST_ADD_PC = 8;
     private static final int FIXED_ADVANCE_PC = 9;
@@ -38,7 +37,6 @@ final class LineProgram {
     private long file;
     private @Nullable SourceFile previousFile;
     private int line;
-    private int column;
     private boolean isStatement;
     private boolean isPrologueEnd;
     private boolean hasDiscriminator;
@@ -77,7 +75,6 @@ final class LineProgram {
                 file = in.uleb();
                 lineHadDiscriminator = hasDiscriminator;
             }
-            case SET_COLUMN -> column = (int) in.uleb();
             case NEGATE_STMT -> isStatement = !isStatement;
             case CONST_ADD_PC -> advance((255 - header.opcodeBase) / header.lineRange);
             case FIXED_ADVANCE_PC -> address += in.u16();
@@ -116,7 +113,7 @@ final class LineProgram {
     private void emit() {
         SourceFile source = header.file(file);
         if (source != null && line > 0 && !joins(rows.isEmpty() ? null : rows.get(rows.size() - 1), source)) {
-            rows.add(new Row(address, source, line, column, isStatement));
+            rows.add(new Row(address, source, line, isStatement));
             previousFile = source;
         }
         if (isPrologueEnd) {
@@ -159,7 +156,6 @@ final class LineProgram {
         address = 0;
         file = 1;
         line = 1;
-        column = 0;
         isStatement = header.defaultIsStatement;
         isPrologueEnd = false;
         hasDiscriminator = false;

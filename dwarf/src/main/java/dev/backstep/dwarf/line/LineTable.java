@@ -14,7 +14,7 @@ import java.util.function.LongPredicate;
 public final class LineTable {
     public static final LineTable EMPTY = new LineTable(List.of());
 
-    record Row(long address, SourceFile file, int line, int column, boolean isStatement) {}
+    record Row(long address, SourceFile file, int line, boolean isStatement) {}
 
     /** Rows in order of address, with no gap before {@code end}. */
     record Sequence(List<Row> rows, long end, List<Long> prologueEnds) {
@@ -36,7 +36,7 @@ public final class LineTable {
         LineRow measure(Row row) {
             int next = countUpTo(row.address);
             long stop = next < rows.size() ? rows.get(next).address : end;
-            return new LineRow(row.address, stop, row.file, row.line, row.column, row.isStatement);
+            return new LineRow(row.address, stop, row.file, row.line, row.isStatement);
         }
     }
 

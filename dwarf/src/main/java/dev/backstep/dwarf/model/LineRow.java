@@ -6,17 +6,13 @@ package dev.backstep.dwarf.model;
  *
  * @param end the first address past the run
  */
-public record LineRow(long start, long end, SourceFile file, int line, int column, boolean isStatement) {
+public record LineRow(long start, long end, SourceFile file, int line, boolean isStatement) {
     public SourceLine sourceLine() {
         return new SourceLine(file, line);
     }
 
-    public boolean contains(long address) {
-        return new AddressRange(start, end).contains(address);
-    }
-
     /** This row as loaded {@code bias} bytes higher. */
     public LineRow plus(long bias) {
-        return new LineRow(start + bias, end + bias, file, line, column, isStatement);
+        return new LineRow(start + bias, end + bias, file, line, isStatement);
     }
 }

@@ -21,10 +21,6 @@ public final class Missing extends RuntimeException {
         return new Missing(true);
     }
 
-    public boolean isUnavailable() {
-        return unavailable;
-    }
-
     public Location location() {
         return unavailable ? Location.UNAVAILABLE : Location.OPTIMIZED_OUT;
     }

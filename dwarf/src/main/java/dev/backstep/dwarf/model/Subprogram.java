@@ -25,10 +25,6 @@ public interface Subprogram extends Scope {
     @Nullable
     SourceLine declaration();
 
-    /** The class of which this is a member. */
-    @Nullable
-    Type owner();
-
     /**
      * The prefixes under which an unqualified name may be meant here, innermost first and ending with the empty one:
      * enclosing classes and namespaces, and those opened by {@code using namespace}. Such as {@code ns::Shape::}.

@@ -78,18 +78,7 @@ public interface Type {
     record StaticMember(String name, Variable variable, Access access, int membersBefore) {}
 
     /** A member function as declared. The parameters of {@code type} begin with {@code this} unless it is static. */
-    record Method(
-            String name,
-            Type type,
-            @Nullable String linkageName,
-            boolean isStatic,
-            boolean virtual,
-            boolean artificial,
-            Access access) {}
-
-    /** A template argument: a type, or a constant of a type. */
-    record TemplateArgument(
-            String name, Type type, @Nullable Long value) {}
+    record Method(String name, Type type, boolean isStatic, boolean virtual, boolean artificial, Access access) {}
 
     /** A named constant of an enumeration; {@code name} is unqualified. */
     record Enumerator(String name, long value) {}
@@ -164,13 +153,8 @@ public interface Type {
         return List.of();
     }
 
-    /** The typedefs and types declared inside a class. */
-    default List<Type> nestedTypes() {
-        return List.of();
-    }
-
-    /** Template arguments in order, with parameter packs spread out. */
-    default List<TemplateArgument> templateArguments() {
+    /** The template arguments in order, with parameter packs spread out. A constant stands as its type. */
+    default List<Type> templateArguments() {
         return List.of();
     }
 

@@ -2,6 +2,7 @@ package dev.backstep.dwarf.model;
 
 import dev.backstep.dwarf.DwarfException;
 import dev.backstep.dwarf.model.Type.Kind;
+import java.util.List;
 
 /** Makes types that no debug information describes: those of literals, casts and registers. */
 public final class Types {
@@ -22,6 +23,23 @@ public final class Types {
         }
     }
 
+    private record Function(Type target, List<Type> parameters, boolean isPrototyped) implements Type {
+        @Override
+        public Kind kind() {
+            return Kind.FUNCTION;
+        }
+
+        @Override
+        public String name() {
+            return "";
+        }
+
+        @Override
+        public long size() {
+            return 1;
+        }
+    }
+
     public static Type basic(Kind kind, String name, long size) {
         return new Basic(kind, name, size);
     }
@@ -37,6 +55,11 @@ public final class Types {
     /** An array of {@code count} elements; -1 for an unknown length. */
     public static Type arrayOf(Type element, long count) {
         return new Derived(Kind.ARRAY, "", arraySize(element, count), element, count);
+    }
+
+    /** A function; one that is not {@code prototyped} is spelled with empty brackets. */
+    public static Type function(Type result, List<Type> parameters, boolean prototyped) {
+        return new Function(result, List.copyOf(parameters), prototyped);
     }
 
     /** Adds a qualifier: CONST, VOLATILE, RESTRICT or ATOMIC. */

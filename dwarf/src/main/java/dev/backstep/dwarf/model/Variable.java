@@ -21,9 +21,6 @@ public interface Variable {
     @Nullable
     String linkageName();
 
-    @Nullable
-    SourceLine declaration();
-
     /** Where it is when the program is at {@code pc}, the file's own address. */
     Location locate(long pc, FrameState frame);
 

@@ -20,21 +20,12 @@ public final class Breakpoints {
         this.debugger = debugger;
     }
 
-    /** Adds a breakpoint on code, which is pending while nothing matches. */
-    public CodeBreakpoint add(CodeSpec spec) {
-        return add(spec, breakpoint -> {});
-    }
-
-    /** If setting it up throws, nothing is added and no number is used. */
+    /** Adds a breakpoint on code, which is pending while nothing matches. If {@code setUp} throws, nothing is added. */
     public CodeBreakpoint add(CodeSpec spec, Consumer<Breakpoint> setUp) {
         return keep(new CodeBreakpoint(debugger, spec), setUp);
     }
 
     /** Watches an expression of the selected frame, or with {@code byLocation} the memory that it now names. */
-    public Watchpoint watch(String expression, Watchpoint.Access access, boolean byLocation) {
-        return watch(expression, access, byLocation, breakpoint -> {});
-    }
-
     public Watchpoint watch(
             String expression, Watchpoint.Access access, boolean byLocation, Consumer<Breakpoint> setUp) {
         if (debugger.target().history().map(Target::kind).equals(Optional.of(Target.Kind.BRANCH_TRACE))) {

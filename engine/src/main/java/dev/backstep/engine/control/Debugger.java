@@ -251,7 +251,7 @@ public final class Debugger implements AutoCloseable {
         }
         target.seek(position);
         breakpoints.forgetValues();
-        return announce(arrive(preferredThread, List.of(new Reason.Arrived()), 0, true));
+        return announce(arrive(preferredThread, List.of(new Reason.Arrived()), 0));
     }
 
     /** Goes to the program's beginning, with the breakpoints kept. */
@@ -259,7 +259,7 @@ public final class Debugger implements AutoCloseable {
         requireStopped();
         target.restart();
         breakpoints.forgetValues();
-        arrive(0, List.of(), 0, true);
+        arrive(0, List.of(), 0);
         justRestarted = true;
     }
 
@@ -363,14 +363,14 @@ public final class Debugger implements AutoCloseable {
                 && motion.kind() == Motion.Kind.CONTINUE
                 && pair.otherLies(motion.direction())
                 && breakpoints.isInForce(pair.other().breakpoint())) {
-            Stop stop = arrive(stoppedThread, List.of(pair.other()), 0, true);
+            Stop stop = arrive(stoppedThread, List.of(pair.other()), 0);
             syscall = pair.crossed();
             return stop;
         }
         List<Reason> lost = breakpoints.lostScopes();
         breakpoints.retire(lost);
         Frame top = stack().top();
-        var before = top.id();
+        FrameId before = top.id();
         int stepped = thread;
         Travel travel = new Travel(this, driver, motion);
         List<Reason> reasons = new ArrayList<>(lost);
@@ -381,7 +381,7 @@ public final class Debugger implements AutoCloseable {
             Mover.Outcome outcome = new Mover(this, travel, motion.direction())
                     .perform(motion, frame(), hiddenIn(thread, unwind(thread)));
             reasons.add(outcome.reason());
-            Stop stop = arrive(stepped, reasons, outcome.hidden(), true);
+            Stop stop = arrive(stepped, reasons, outcome.hidden());
             boolean isStep =
                     motion.kind() != Motion.Kind.FINISH && motion.addresses().isEmpty();
             return new Stop(
@@ -399,7 +399,7 @@ public final class Debugger implements AutoCloseable {
             }
             int shown = hasThread(halt.thread) ? halt.thread : target.runningThread();
             Optional<SyscallPair> caught = SyscallPair.split(reasons, motion.direction());
-            Stop stop = arrive(shown, reasons, hiddenAtBreakpoint(shown, reasons), true);
+            Stop stop = arrive(shown, reasons, hiddenAtBreakpoint(shown, reasons));
             syscall = caught.orElse(null);
             return stop;
         }
@@ -420,7 +420,7 @@ public final class Debugger implements AutoCloseable {
         return 0;
     }
 
-    private Stop arrive(int number, List<Reason> reasons, int hiddenCalls, boolean newFrame) {
+    private Stop arrive(int number, List<Reason> reasons, int hiddenCalls) {
         forgetFrames();
         thread = hasThread(number) ? number : target.runningThread();
         stoppedThread = thread;
@@ -429,7 +429,7 @@ public final class Debugger implements AutoCloseable {
         justRestarted = false;
         level = 0;
         breakpoints.retire(reasons);
-        return new Stop(target.position(), thread, List.copyOf(reasons), newFrame);
+        return new Stop(target.position(), thread, List.copyOf(reasons), true);
     }
 
     private Stop announce(Stop stop) {

@@ -10,7 +10,6 @@ import dev.backstep.engine.target.StopCondition;
 import dev.backstep.engine.target.Target;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -314,7 +313,6 @@ final class LineStepper {
                 }
             }
         }
-        BooleanSupplier inFrame = () -> !calls.here().isDeeperThan(at);
         travel.to(
                 direction,
                 () -> {
@@ -322,7 +320,8 @@ final class LineStepper {
                     goals.add(calls.leaving(at.height()));
                     return goals;
                 },
-                hit -> hit.condition() instanceof StopCondition.LeavesFrame || inFrame.getAsBoolean());
+                hit -> hit.condition() instanceof StopCondition.LeavesFrame
+                        || !calls.here().isDeeperThan(at));
         return calls.here();
     }
 

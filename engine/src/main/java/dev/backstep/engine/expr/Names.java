@@ -12,6 +12,7 @@ import dev.backstep.engine.symbols.LoadedFunction;
 import dev.backstep.engine.symbols.ModuleMap;
 import dev.backstep.engine.values.BuiltinTypes;
 import dev.backstep.engine.values.Context;
+import dev.backstep.engine.values.Inheritance;
 import dev.backstep.engine.values.Parts;
 import dev.backstep.engine.values.Value;
 import dev.backstep.engine.values.ValueException;
@@ -157,12 +158,12 @@ final class Names {
         BoundVariable pointer = self.get();
         Type own = pointer.variable().type().strip().target();
         Type owner = scope > 0 ? type(name.substring(0, scope)).orElse(null) : own;
-        if (owner == null || !Parts.derivesFrom(own, owner) || !Parts.hasMember(owner, member)) {
+        if (owner == null || !Inheritance.derivesFrom(own, owner) || !Inheritance.hasMember(owner, member)) {
             return Optional.empty();
         }
         return Optional.of(new Binding(
-                context ->
-                        Parts.member(Parts.asBase(Parts.dereference(Value.of(context, pointer)), owner), member, true),
+                context -> Parts.member(
+                        Inheritance.asBase(Parts.dereference(Value.of(context, pointer)), owner), member, true),
                 pointer));
     }
 

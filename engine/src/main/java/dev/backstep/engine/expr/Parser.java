@@ -9,6 +9,7 @@ import dev.backstep.engine.values.Arithmetic;
 import dev.backstep.engine.values.Assignment;
 import dev.backstep.engine.values.BuiltinTypes;
 import dev.backstep.engine.values.Casts;
+import dev.backstep.engine.values.Inheritance;
 import dev.backstep.engine.values.Kinds;
 import dev.backstep.engine.values.Layouts;
 import dev.backstep.engine.values.Operator;
@@ -337,7 +338,7 @@ final class Parser {
             Type owner = at.names().type(base).orElseThrow(() -> new ValueException("No type named " + base + "."));
             Value whole = Parts.referent(object.evaluate(at));
             whole = whole.kind() == Type.Kind.POINTER ? Parts.dereference(whole) : whole;
-            return Parts.member(Parts.asBase(whole, owner), name.substring(scope + 2), arrow);
+            return Parts.member(Inheritance.asBase(whole, owner), name.substring(scope + 2), arrow);
         };
     }
 

@@ -22,23 +22,6 @@ final class TypeParser {
     private static final Map<String, Kind> QUALIFIERS =
             Map.of("const", Kind.CONST, "volatile", Kind.VOLATILE, "restrict", Kind.RESTRICT);
 
-    private record Function(Type target, List<Type> parameters, boolean isPrototyped) implements Type {
-        @Override
-        public Kind kind() {
-            return Kind.FUNCTION;
-        }
-
-        @Override
-        public String name() {
-            return "";
-        }
-
-        @Override
-        public long size() {
-            return 1;
-        }
-    }
-
     private final Tokens tokens;
     private final Names names;
     private final BuiltinTypes types;
@@ -171,7 +154,7 @@ final class TypeParser {
             }
             tokens.expect(")");
             parameters.removeIf(parameter -> parameter.kind() == Kind.VOID);
-            return result -> new Function(result, parameters, prototyped);
+            return result -> Types.function(result, parameters, prototyped);
         }
         if (!tokens.accept("[")) {
             return type -> type;

@@ -280,7 +280,7 @@ public final class Frame {
     /** In memory if a callee saved it, in the register if that still holds it, and optimised out if it is lost. */
     public Location registerLocation(Register register) {
         RegisterSet all = activation.thread.architecture().registers();
-        Register whole = all.owner(register.word()).orElse(register);
+        Register whole = activation.thread.whole(register);
         Location saved = activation.saved(whole);
         if (saved == null && all.dwarfNumber(register) >= 0) {
             return new Location.InRegister(all.dwarfNumber(register));

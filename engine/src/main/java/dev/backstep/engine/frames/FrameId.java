@@ -9,11 +9,6 @@ package dev.backstep.engine.frames;
  * @param inlinedEntry tells apart inlined calls at one depth; 0 for other frames
  */
 public record FrameId(long stackAddress, long function, int inlineDepth, long inlinedEntry) {
-    /** Whether this frame lies deeper in the same stack. */
-    public boolean isInnerTo(FrameId other) {
-        int order = Long.compareUnsigned(stackAddress, other.stackAddress);
-        return order < 0 || (order == 0 && inlineDepth > other.inlineDepth);
-    }
 
     /** The out-of-line frame that this is, or is inlined into. */
     public FrameId physical() {

@@ -44,7 +44,7 @@ record LocationReader(Activation frame) {
     }
 
     private Contents assemble(Location.Pieces whole, long offset, int size) {
-        Contents result = Contents.known(new byte[size]);
+        Contents result = Contents.blank(size);
         long wantedStart = 8 * offset;
         long wantedEnd = wantedStart + 8L * size;
         long start = 0;

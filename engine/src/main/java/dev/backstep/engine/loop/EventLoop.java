@@ -8,11 +8,10 @@ import java.util.Queue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs async event handlers and posted tasks on the one thread that calls {@link #runUntil}.
+ * Runs async event handlers and posted tasks on the one thread that calls {@link #runOnce}.
  *
  * <p>The loop never clears a handler's ready flag: its source does, as it hands over an event. So an event cannot be
  * stranded when a handler is woken for one source and takes from another. Ready handlers and the queue of tasks take
@@ -60,13 +59,6 @@ public final class EventLoop {
     /** Queues a task. Any thread may call it. */
     public void post(Runnable task) {
         change(() -> tasks.add(task));
-    }
-
-    /** Runs until a condition holds, which only a handler or task can bring about. */
-    public void runUntil(BooleanSupplier done) {
-        while (!done.getAsBoolean()) {
-            runOnce(Long.MAX_VALUE);
-        }
     }
 
     /** Runs one handler or task, and says whether there was one within the time. */

@@ -2,11 +2,9 @@ package dev.backstep.engine.symbols;
 
 import dev.backstep.dwarf.model.FrameState;
 import dev.backstep.dwarf.model.Location;
-import dev.backstep.dwarf.model.SourceLine;
 import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Types;
 import dev.backstep.dwarf.model.Variable;
-import org.jspecify.annotations.Nullable;
 
 /** Declares {@code errno} for a C library that has the symbol, but no debug information to give it a type. */
 record BareErrno() implements Variable {
@@ -40,11 +38,6 @@ record BareErrno() implements Variable {
     @Override
     public String linkageName() {
         return NAME;
-    }
-
-    @Override
-    public @Nullable SourceLine declaration() {
-        return null;
     }
 
     @Override

@@ -4,9 +4,6 @@ import java.util.BitSet;
 
 /** Bytes of which some may be unavailable. Those read as zero in {@code data}, and are set in {@code missing}. */
 public record Bytes(byte[] data, BitSet missing) {
-    public static Bytes known(byte[] data) {
-        return new Bytes(data, new BitSet());
-    }
 
     public static Bytes unavailable(int length) {
         BitSet missing = new BitSet(length);

@@ -3,14 +3,8 @@ package dev.backstep.engine.target;
 /** Nothing is mapped at an address. */
 public final class UnmappedException extends RuntimeException {
     private static final long serialVersionUID = 1L;
-    private final long address;
 
     public UnmappedException(long address) {
         super("Cannot access memory at address 0x" + Long.toHexString(address));
-        this.address = address;
-    }
-
-    public long address() {
-        return address;
     }
 }

@@ -1,5 +1,6 @@
 package dev.backstep.engine.values;
 
+import dev.backstep.dwarf.Words;
 import dev.backstep.dwarf.model.Language;
 import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Type.Kind;
@@ -91,8 +92,8 @@ public final class Arithmetic {
         BigInteger a = left.asInteger();
         BigInteger b = right.asInteger();
         if (!shift && !Kinds.isSigned(type)) {
-            a = a.signum() < 0 ? a.and(Value.mask(width)) : a;
-            b = b.signum() < 0 ? b.and(Value.mask(width)) : b;
+            a = a.signum() < 0 ? a.and(Words.mask(width)) : a;
+            b = b.signum() < 0 ? b.and(Words.mask(width)) : b;
         }
         if (operator.compares()) {
             return truth(context, operator.holds(a.compareTo(b)));

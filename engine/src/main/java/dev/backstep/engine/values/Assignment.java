@@ -1,5 +1,6 @@
 package dev.backstep.engine.values;
 
+import dev.backstep.dwarf.Words;
 import dev.backstep.dwarf.model.Type.Kind;
 import java.math.BigInteger;
 import java.util.Arrays;
@@ -47,7 +48,7 @@ public final class Assignment {
             return Arrays.copyOf(source.bytes(), place.contents().bytes().length);
         }
         if (place.kind().isAggregate() != source.kind().isAggregate()
-                || (place.kind().isAggregate() && !Parts.derivesFrom(source.type(), place.type()))
+                || (place.kind().isAggregate() && !Inheritance.derivesFrom(source.type(), place.type()))
                 || place.kind() == Kind.FUNCTION) {
             throw new ValueException("Invalid cast.");
         }
@@ -58,10 +59,11 @@ public final class Assignment {
         Context context = place.context();
         int span = (int) place.memory().orElseThrow().length();
         int shift = context.isBigEndian() ? span * 8 - field.bitOffset() - field.bitSize() : field.bitOffset();
-        BigInteger mask = Value.mask(field.bitSize()).shiftLeft(shift);
-        BigInteger old =
-                Value.decode(context, context.read(field.address(), span).bytes(), false);
-        BigInteger fresh = Value.decode(context, bytes, false).shiftLeft(shift).and(mask);
-        return Value.encode(context, old.andNot(mask).or(fresh), span);
+        BigInteger mask = Words.mask(field.bitSize()).shiftLeft(shift);
+        BigInteger old = Words.toBigInteger(context.read(field.address(), span).bytes(), context.order(), false);
+        BigInteger fresh = Words.toBigInteger(bytes, context.order(), false)
+                .shiftLeft(shift)
+                .and(mask);
+        return Words.toBytes(old.andNot(mask).or(fresh), span, context.order());
     }
 }

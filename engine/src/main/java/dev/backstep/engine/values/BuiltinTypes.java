@@ -16,30 +16,10 @@ public final class BuiltinTypes {
     /** The type of a variable that only the symbol table knows. */
     public static final Type UNDESCRIBED_DATA = Types.basic(Kind.UNKNOWN, "<data variable, no debug info>", 1);
 
-    public static final Type UNDESCRIBED_CODE = Types.typedef("<text variable, no debug info>", new Procedure());
-
     /** {@code void ()}. */
-    record Procedure() implements Type {
-        @Override
-        public Kind kind() {
-            return Kind.FUNCTION;
-        }
+    static final Type PROCEDURE = Types.function(Types.VOID, List.of(), false);
 
-        @Override
-        public String name() {
-            return "";
-        }
-
-        @Override
-        public long size() {
-            return 1;
-        }
-
-        @Override
-        public boolean isPrototyped() {
-            return false;
-        }
-    }
+    public static final Type UNDESCRIBED_CODE = Types.typedef("<text variable, no debug info>", PROCEDURE);
 
     /** A session has one architecture, so one set is kept. */
     private static volatile @Nullable BuiltinTypes latest;

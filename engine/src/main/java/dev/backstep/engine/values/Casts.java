@@ -68,13 +68,13 @@ public final class Casts {
         if (pointer.isTrue()) {
             Value object = Parts.dereference(pointer);
             Type wanted = type.strip().target();
-            Value whole = Parts.derivesFrom(object.type(), wanted)
+            Value whole = Inheritance.derivesFrom(object.type(), wanted)
                             || operand.context().isForTypesOnly()
                     ? object
-                    : Parts.mostDerived(object)
+                    : Inheritance.mostDerived(object)
                             .orElseThrow(() -> new ValueException(
                                     "Couldn't determine value's most derived type for dynamic_cast"));
-            found = Kinds.of(wanted) == Kind.VOID ? whole : Parts.upcast(whole, wanted);
+            found = Kinds.of(wanted) == Kind.VOID ? whole : Inheritance.upcast(whole, wanted);
         }
         if (found == null && reference && !operand.context().isForTypesOnly()) {
             throw new ValueException("dynamic_cast failed");
@@ -91,20 +91,20 @@ public final class Casts {
             return address;
         }
         Value object = Value.at(pointer.context(), actual, address);
-        Value base = Parts.upcast(object, wanted);
+        Value base = Inheritance.upcast(object, wanted);
         if (base != null) {
             return base.address().orElse(address);
         }
-        if (!Parts.derivesFrom(wanted, actual)) {
+        if (!Inheritance.derivesFrom(wanted, actual)) {
             return address;
         }
-        Value derived = Parts.mostDerived(object)
-                .map(whole -> Parts.upcast(whole, wanted))
+        Value derived = Inheritance.mostDerived(object)
+                .map(whole -> Inheritance.upcast(whole, wanted))
                 .orElse(null);
         if (derived != null) {
             return derived.address().orElse(address);
         }
-        Value inner = Parts.upcast(object.as(wanted), actual);
+        Value inner = Inheritance.upcast(object.as(wanted), actual);
         return inner == null ? address : address - (inner.address().orElse(address) - address);
     }
 
@@ -114,7 +114,7 @@ public final class Casts {
             return value.part(
                     Types.arrayOf(bare.target(), value.size() / bare.target().size()), 0);
         }
-        Value base = bare.kind().isAggregate() && value.kind().isAggregate() ? Parts.upcast(value, type) : null;
+        Value base = bare.kind().isAggregate() && value.kind().isAggregate() ? Inheritance.upcast(value, type) : null;
         return base != null ? base.as(type) : reinterpret(value, type);
     }
 

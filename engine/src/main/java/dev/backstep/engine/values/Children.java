@@ -86,9 +86,9 @@ public final class Children {
         Type type = object.type().strip();
         List<NamedValue> children = new ArrayList<>();
         for (Type.Base base : type.bases()) {
-            children.add(child(context, "<" + base.type().strip().name() + ">", () -> Parts.base(object, base)));
+            children.add(child(context, "<" + base.type().strip().name() + ">", () -> Inheritance.base(object, base)));
         }
-        for (Type.Member member : type.variantPart() == null ? type.members() : RustViews.activeMembers(object)) {
+        for (Type.Member member : Parts.membersOf(object)) {
             String name = member.name().isEmpty() ? "<anonymous>" : member.name();
             children.add(child(context, name, () -> object.member(member)));
         }

@@ -51,7 +51,7 @@ final class CompoundPrinter {
         if (Kinds.isReference(type)) {
             reference(value, depth);
         } else if (!Kinds.isCompound(type)) {
-            out.append(ValuePrinter.scalar(value, options));
+            out.append(Scalars.text(value, options));
         } else if (!whollyMissing(value)) {
             if (type.kind() == Kind.ARRAY) {
                 array(value, depth);
@@ -77,7 +77,7 @@ final class CompoundPrinter {
         if (optimized
                 && !(value.home() instanceof Value.Described described
                         && described.location() instanceof Location.Pieces)) {
-            out.append(ValuePrinter.missing(value));
+            out.append(Scalars.missing(value));
             return true;
         }
         boolean unavailable = contents.unavailable().cardinality() == value.size();
@@ -86,7 +86,7 @@ final class CompoundPrinter {
     }
 
     private void reference(Value value, int depth) {
-        String missing = ValuePrinter.missing(value);
+        String missing = Scalars.missing(value);
         out.append(missing.isEmpty() ? "@0x" + value.bits().toString(16) : missing);
         if (missing.isEmpty() || Parts.implicitPointer(value) != null) {
             out.append(": ");
@@ -110,7 +110,7 @@ final class CompoundPrinter {
         boolean rust = type.language() == Language.RUST;
         if (type.count() <= 0 || element.size() <= 0) {
             boolean flexible = whole.address().isPresent() && !rust;
-            out.append(flexible ? ValuePrinter.scalar(Parts.decay(whole), options) : rust ? "[]" : "{}");
+            out.append(flexible ? Scalars.text(Parts.decay(whole), options) : rust ? "[]" : "{}");
             return;
         }
         long count = Math.min(type.count(), Math.max(1, whole.reach() / element.size()));
@@ -261,7 +261,7 @@ final class CompoundPrinter {
                 newLine(lines, depth + 1);
                 out.append('<').append(base.type().strip().name()).append("> = ");
                 guarded(() -> {
-                    Value part = Parts.base(value, base);
+                    Value part = Inheritance.base(value, base);
                     if (!viewed(part, depth + 1)) {
                         aggregate(part, depth + 1, virtualBases);
                     }

@@ -1,23 +1,20 @@
 package dev.backstep.engine.values;
 
 import dev.backstep.arch.Architecture;
+import dev.backstep.dwarf.Words;
 import dev.backstep.dwarf.model.Language;
 import dev.backstep.engine.frames.Contents;
 import dev.backstep.engine.frames.Frame;
 import dev.backstep.engine.frames.Stack;
 import dev.backstep.engine.symbols.ModuleMap;
 import dev.backstep.engine.symbols.Symbols;
-import dev.backstep.engine.target.Bytes;
 import dev.backstep.engine.target.Target;
 import java.nio.ByteOrder;
-import java.util.BitSet;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Where values are read: one frame of one thread at one position. It is cheap, and stale once the target moves. */
 public final class Context {
-    /** Marks no byte. Shared, so never changed. */
-    static final BitSet NONE = new BitSet(0);
 
     private final Target target;
     private final int thread;
@@ -101,22 +98,25 @@ public final class Context {
         return frame.process();
     }
 
+    ByteOrder order() {
+        return architecture().byteOrder();
+    }
+
     boolean isBigEndian() {
-        return architecture().byteOrder().equals(ByteOrder.BIG_ENDIAN);
+        return order().equals(ByteOrder.BIG_ENDIAN);
     }
 
     /** Wraps an address around the guest's address space. */
     public long wrap(long address) {
-        return architecture().pointerBytes() == Long.BYTES ? address : Integer.toUnsignedLong((int) address);
+        return Words.truncate(address, architecture().pointerBytes());
     }
 
     Contents read(long address, int length) {
         if (length == 0) {
-            return new Contents(new byte[0], NONE, NONE);
+            return Contents.known(new byte[0]);
         }
         note(address, length);
-        Bytes bytes = target.read(process(), address, length);
-        return new Contents(bytes.data(), NONE, bytes.missing());
+        return Contents.of(target.read(process(), address, length));
     }
 
     void note(long address, long length) {

@@ -1,5 +1,6 @@
 package dev.backstep.engine.values;
 
+import dev.backstep.dwarf.Words;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.math.MathContext;
@@ -73,7 +74,7 @@ enum FloatFormat {
     }
 
     private static BigInteger low(BigInteger bits, int count) {
-        return bits.and(BigInteger.ONE.shiftLeft(count).subtract(BigInteger.ONE));
+        return bits.and(Words.mask(count));
     }
 
     Real decode(BigInteger bits) {

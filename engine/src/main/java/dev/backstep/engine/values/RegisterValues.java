@@ -102,7 +102,7 @@ public final class RegisterValues {
             case INTEGER -> Types.basic(Kind.SIGNED, "int" + 8 * size + "_t", size);
             case UNSIGNED -> Types.basic(Kind.UNSIGNED, "uint" + 8 * size + "_t", size);
             case DATA_POINTER -> types.voidPointer();
-            case CODE_POINTER -> types.pointerTo(new BuiltinTypes.Procedure());
+            case CODE_POINTER -> types.pointerTo(BuiltinTypes.PROCEDURE);
             case FLAGS -> new FlagsType(register.name() + "_flags", size, register.flags());
             case FLOAT -> types.named(size == Float.BYTES ? "float" : "double");
             case X87_EXTENDED -> Types.basic(Kind.FLOAT, "i387_ext", size);
@@ -130,7 +130,7 @@ public final class RegisterValues {
     public static String line(Context context, String name, Register register) {
         Value value = of(context, register);
         String start = padded(name, NAME_COLUMNS);
-        String missing = ValuePrinter.missing(value);
+        String missing = Scalars.missing(value);
         if (!missing.isEmpty()) {
             return start + missing;
         }

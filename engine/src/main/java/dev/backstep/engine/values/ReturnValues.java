@@ -7,6 +7,7 @@ import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Type.Kind;
 import dev.backstep.dwarf.model.Types;
 import dev.backstep.engine.frames.Contents;
+import dev.backstep.engine.target.Bytes;
 import dev.backstep.engine.target.Registers;
 import dev.backstep.engine.target.Target;
 import dev.backstep.engine.target.UnmappedException;
@@ -16,7 +17,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
 
-/** Finds a function's result, and its arguments at its first instruction, by the calling convention. */
+/** Finds a function's result by the calling convention. */
 public final class ReturnValues {
     /** No convention passes a larger aggregate by its parts. */
     private static final int MAX_SPLIT_BYTES = 64;
@@ -85,7 +86,7 @@ public final class ReturnValues {
                 missing.set(piece.valueOffset(), piece.valueOffset() + size);
             }
         }
-        return Value.of(context, type, new Contents(bytes, Context.NONE, missing));
+        return Value.of(context, type, Contents.of(new Bytes(bytes, missing)));
     }
 
     private static ValueShape shape(Context context, Type outer) {

@@ -3,6 +3,7 @@ package dev.backstep.engine.values;
 import static dev.backstep.engine.values.Views.argument;
 import static dev.backstep.engine.values.Views.field;
 
+import dev.backstep.dwarf.Words;
 import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Type.Kind;
 import dev.backstep.engine.values.View.Shape;
@@ -89,7 +90,7 @@ final class RustViews {
             return part.variants().get(0).members();
         }
         Value tag = value.member(discriminant);
-        long mask = tag.size() >= Long.BYTES ? -1 : (1L << (8 * tag.size())) - 1;
+        long mask = Words.truncate(-1, (int) tag.size());
         long actual = tag.asLong() & mask;
         Type.Variant otherwise = null;
         for (Type.Variant variant : part.variants()) {

@@ -1,14 +1,16 @@
 package dev.backstep.engine.values;
 
+import dev.backstep.dwarf.Words;
 import dev.backstep.dwarf.model.Language;
 import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Type.Kind;
 import dev.backstep.dwarf.model.Types;
+import dev.backstep.engine.frames.Contents;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.List;
 
-/** The text of numbers, characters, enumerations and addresses. */
+/** The text of numbers, characters, enumerations, pointers and functions. */
 public final class Scalars {
     private Scalars() {}
 
@@ -23,7 +25,7 @@ public final class Scalars {
     }
 
     /** A value of any scalar type but a pointer, as its type would have it. */
-    static String natural(Value value) {
+    private static String natural(Value value) {
         Type type = value.type().strip();
         if (type instanceof FlagsType flags) {
             return flags.text(value.asLong());
@@ -53,14 +55,14 @@ public final class Scalars {
         int size = (int) value.size();
         BigInteger bits = value.bits();
         if (value.kind() == Kind.FLOAT) {
-            bits = bits.and(Value.mask(context.types().floatFormat(value.type()).bits()));
+            bits = bits.and(Words.mask(context.types().floatFormat(value.type()).bits()));
         }
         return switch (format) {
             case 'x', 'z' -> "0x" + pad(bits.toString(16), padded || format == 'z' ? 2 * size : 0);
             case 't' -> pad(bits.toString(2), padded ? 8 * size : 0);
             case 'o' -> bits.signum() == 0 ? "0" : "0" + bits.toString(8);
             case 'u' -> bits.toString();
-            case 'd' -> Value.decode(context, value.bytes(), true).toString();
+            case 'd' -> Words.toBigInteger(value.bytes(), context.order(), true).toString();
             case 'a' -> address(context, context.wrap(value.asLong()));
             case 'c' -> {
                 Kind kind = Kinds.isSigned(value.type()) || value.kind() == Kind.FLOAT
@@ -84,7 +86,7 @@ public final class Scalars {
     }
 
     private static String enumeration(Type type, BigInteger number) {
-        long mask = type.size() >= Long.BYTES ? -1 : (1L << (8 * type.size())) - 1;
+        long mask = Words.truncate(-1, (int) type.size());
         long left = number.longValue() & mask;
         for (Type.Enumerator enumerator : type.enumerators()) {
             if ((enumerator.value() & mask) == left) {
@@ -119,5 +121,85 @@ public final class Scalars {
         }
         int scope = name.lastIndexOf("::");
         return (scope < 0 ? "" : name.substring(0, scope + 2)) + enumerator.name();
+    }
+
+    /** What to show in place of a scalar of which some bytes are not known; else nothing. */
+    static String missing(Value value) {
+        if (Parts.implicitPointer(value) != null) {
+            return "<synthetic pointer>";
+        }
+        Contents contents = value.contents();
+        if (!contents.optimizedOut().isEmpty()) {
+            return value.home() instanceof Value.NotSaved ? "<not saved>" : "<optimized out>";
+        }
+        return contents.unavailable().isEmpty() ? "" : "<unavailable>";
+    }
+
+    /** A value that has no members or elements, and is not a reference. */
+    static String text(Value value, PrintOptions options) {
+        Context context = value.context();
+        Type type = value.type().strip();
+        if (type.kind() == Kind.FUNCTION) {
+            long address = value.address().orElse(0);
+            return options.isFormatted()
+                    ? formatted(Parts.addressOf(value), options.format(), false)
+                    : "{" + value.type().spelling() + "} " + address(context, address);
+        }
+        String missing = missing(value);
+        if (!missing.isEmpty()) {
+            return missing;
+        }
+        if (type.kind() == Kind.VOID) {
+            return type.language() == Language.RUST ? "()" : "void";
+        }
+        if (type.kind() == Kind.UNKNOWN || type.size() == 0) {
+            return type.name().equals("()") ? "()" : "<unknown type>";
+        }
+        if (type.kind() == Kind.COMPLEX) {
+            Type part = type.target();
+            return text(value.part(part, 0), options) + " + " + text(value.part(part, part.size()), options) + "i";
+        }
+        if (options.isFormatted()) {
+            return formatted(value, options.format(), false);
+        }
+        return switch (type.kind()) {
+            case POINTER -> pointer(value, options);
+            case MEMBER_POINTER -> memberPointer(value);
+            default -> natural(value);
+        };
+    }
+
+    private static String pointer(Value value, PrintOptions options) {
+        Context context = value.context();
+        long address = value.asLong();
+        Type target = value.type().strip().target();
+        String prefix = Kinds.characterPrefix(target);
+        String text = address(context, address);
+        if (prefix == null || address == 0 || target.strip().language() == Language.RUST) {
+            return text;
+        }
+        int unit = (int) Math.max(1, target.size());
+        Strings.Found found = Strings.read(context, address, unit, options.elements());
+        return text + " " + Strings.quoted(context, found, unit, prefix, options.elements());
+    }
+
+    /** By the Itanium C++ ABI: a data member's offset, or a function's address or odd place in the virtual table. */
+    private static String memberPointer(Value value) {
+        Context context = value.context();
+        Type type = value.type().strip();
+        long word = value.part(context.types().named("long"), 0).asLong();
+        if (Kinds.of(type.target()) == Kind.FUNCTION) {
+            if ((word & 1) != 0) {
+                return "&virtual table offset "
+                        + (word - 1) / context.architecture().pointerBytes();
+            }
+            return word == 0 ? "NULL" : "(" + type.spelling() + ") " + address(context, context.wrap(word));
+        }
+        for (Type.Member member : type.owner().strip().members()) {
+            if (member.offset() == word) {
+                return "&" + type.owner().name() + "::" + member.name();
+            }
+        }
+        return word == -1 ? "NULL" : Long.toString(word);
     }
 }

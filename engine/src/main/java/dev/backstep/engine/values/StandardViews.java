@@ -273,7 +273,7 @@ final class StandardViews {
         if (depth == 2) {
             return Parts.find(tuple, "_M_head_impl");
         }
-        return bases.isEmpty() ? null : tupleHead(Parts.base(tuple, bases.get(bases.size() - 1)), depth + 1);
+        return bases.isEmpty() ? null : tupleHead(Inheritance.base(tuple, bases.get(bases.size() - 1)), depth + 1);
     }
 
     private static View sharedPointer(Value value, String name) {

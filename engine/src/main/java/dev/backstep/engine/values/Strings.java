@@ -1,5 +1,6 @@
 package dev.backstep.engine.values;
 
+import dev.backstep.dwarf.Words;
 import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Type.Kind;
 import dev.backstep.dwarf.model.Types;
@@ -71,8 +72,7 @@ public final class Strings {
         }
         int[] units = new int[bytes.length / unit];
         for (int i = 0; i < units.length; i++) {
-            units[i] = Value.decode(context, Arrays.copyOfRange(bytes, i * unit, (i + 1) * unit), false)
-                    .intValue();
+            units[i] = (int) Words.toLong(Arrays.copyOfRange(bytes, i * unit, (i + 1) * unit), context.order());
         }
         return unit == 2 ? new String(units, 0, units.length).codePoints().toArray() : units;
     }

@@ -2,6 +2,7 @@ package dev.backstep.engine.values;
 
 import dev.backstep.arch.Register;
 import dev.backstep.dwarf.DwarfException;
+import dev.backstep.dwarf.Words;
 import dev.backstep.dwarf.model.Location;
 import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Type.Kind;
@@ -15,7 +16,6 @@ import dev.backstep.engine.values.FloatFormat.Real;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.Optional;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
@@ -70,7 +70,7 @@ public final class Value {
 
     /** A value with these bytes, in the guest's order. */
     public static Value of(Context context, Type type, byte[] bytes) {
-        return of(context, type, new Contents(bytes, Context.NONE, Context.NONE));
+        return of(context, type, Contents.known(bytes));
     }
 
     static Value of(Context context, Type type, Contents contents) {
@@ -79,18 +79,13 @@ public final class Value {
 
     /** An integer or pointer, cut to the size of its type. */
     public static Value of(Context context, Type type, long number) {
-        byte[] bytes = new byte[heldSize(type)];
-        boolean big = context.isBigEndian();
-        for (int i = 0; i < bytes.length; i++) {
-            bytes[big ? bytes.length - 1 - i : i] = (byte) (number >> Math.min(8 * i, 63));
-        }
-        return of(context, type, bytes);
+        return of(context, type, Words.toBytes(number, heldSize(type), context.order(), true));
     }
 
     public static Value of(Context context, Type type, BigInteger number) {
         return number.bitLength() < Long.SIZE
                 ? of(context, type, number.longValue())
-                : of(context, type, encode(context, number, heldSize(type)));
+                : of(context, type, Words.toBytes(number, heldSize(type), context.order()));
     }
 
     /** The nearest value of a floating type. */
@@ -107,12 +102,7 @@ public final class Value {
     }
 
     static Value unavailable(Context context, Type type) {
-        int size = (int) Math.min(type.size(), MAX_BYTES);
-        return of(
-                context,
-                type,
-                new Contents(
-                        new byte[size], Context.NONE, Bytes.unavailable(size).missing()));
+        return of(context, type, Contents.missing((int) Math.min(type.size(), MAX_BYTES), true));
     }
 
     /** A variable as the context's frame sees it. If it cannot be located, the failure comes when it is used. */
@@ -239,7 +229,7 @@ public final class Value {
 
     /** This value as it would be if its {@link #memory} held these bytes. */
     public Value withBytes(Bytes bytes) {
-        Contents raw = new Contents(bytes.data(), Context.NONE, bytes.missing());
+        Contents raw = Contents.of(bytes);
         if (home instanceof InMemory memory && memory.bitSize() != 0) {
             raw = unpack(raw, type, memory.bitOffset(), memory.bitSize());
         }
@@ -267,7 +257,7 @@ public final class Value {
     }
 
     private Contents held() {
-        return contents != null ? contents : new Contents(new byte[0], Context.NONE, Context.NONE);
+        return contents != null ? contents : Contents.known(new byte[0]);
     }
 
     /** How many bytes from its start can be had at once. */
@@ -291,7 +281,7 @@ public final class Value {
                 if (!context.isForTypesOnly()) {
                     throw e;
                 }
-                return new Contents(new byte[size], Context.NONE, Context.NONE);
+                return Contents.known(new byte[size]);
             }
         }
         return contents;
@@ -324,13 +314,13 @@ public final class Value {
     Value part(Type part, long offset) {
         long size = part.size();
         boolean held = contents != null && offset >= 0 && size >= 0 && size <= contents.bytes().length - offset;
-        Contents slice = contents != null && held ? slice(contents, (int) offset, (int) size) : null;
+        Contents slice = contents != null && held ? contents.slice(offset, (int) size) : null;
         if (home instanceof InMemory memory) {
             if (!held && contents != null && offset >= 0 && offset < size() && size <= MAX_BYTES) {
                 return unavailable(context, part); // Past what a snapshot kept: memory may have changed since.
             }
             Contents start = !held && contents != null && size > MAX_BYTES && offset >= 0 && offset < size()
-                    ? slice(contents, (int) Math.min(offset, MAX_BYTES), (int) Math.max(0, MAX_BYTES - offset))
+                    ? contents.slice(Math.min(offset, MAX_BYTES), (int) Math.max(0, MAX_BYTES - offset))
                     : slice;
             return new Value(context, part, new InMemory(context.wrap(memory.address() + offset), 0, 0), start);
         }
@@ -369,69 +359,24 @@ public final class Value {
                 raw == null ? null : unpack(raw, member.type(), field.bitOffset(), field.bitSize()));
     }
 
-    static Contents slice(Contents all, int offset, int size) {
-        return new Contents(
-                Arrays.copyOfRange(all.bytes(), offset, offset + size),
-                all.optimizedOut().isEmpty() ? Context.NONE : all.optimizedOut().get(offset, offset + size),
-                all.unavailable().isEmpty() ? Context.NONE : all.unavailable().get(offset, offset + size));
-    }
-
     private Contents unpack(Contents raw, Type field, int bitOffset, int bitSize) {
         int size = heldSize(field);
+        if (!raw.isComplete()) {
+            return Contents.missing(size, raw.optimizedOut().isEmpty());
+        }
         int shift = context.isBigEndian() ? raw.bytes().length * 8 - bitOffset - bitSize : bitOffset;
-        BigInteger bits = decode(context, raw.bytes(), false).shiftRight(shift).and(mask(bitSize));
+        BigInteger bits = Words.toBigInteger(raw.bytes(), context.order(), false)
+                .shiftRight(shift)
+                .and(Words.mask(bitSize));
         if (Kinds.isSigned(field) && bits.testBit(bitSize - 1)) {
             bits = bits.subtract(BigInteger.ONE.shiftLeft(bitSize));
         }
-        BitSet all = Bytes.unavailable(size).missing();
-        return new Contents(
-                encode(context, bits, size),
-                raw.optimizedOut().isEmpty() ? Context.NONE : all,
-                raw.unavailable().isEmpty() ? Context.NONE : all);
-    }
-
-    static BigInteger mask(int bits) {
-        return BigInteger.ONE.shiftLeft(bits).subtract(BigInteger.ONE);
-    }
-
-    static BigInteger decode(Context context, byte[] bytes, boolean signed) {
-        if (bytes.length == 0) {
-            return BigInteger.ZERO;
-        }
-        boolean bigEndian = context.isBigEndian();
-        if (bytes.length <= Long.BYTES) {
-            long word = 0;
-            for (int i = 0; i < bytes.length; i++) {
-                word = word << 8 | (bytes[bigEndian ? i : bytes.length - 1 - i] & 0xff);
-            }
-            int unused = Long.SIZE - 8 * bytes.length;
-            if (signed || word >= 0) {
-                return BigInteger.valueOf(signed ? word << unused >> unused : word);
-            }
-        }
-        byte[] big = bytes;
-        if (!bigEndian) {
-            big = new byte[bytes.length];
-            for (int i = 0; i < big.length; i++) {
-                big[i] = bytes[bytes.length - 1 - i];
-            }
-        }
-        return signed ? new BigInteger(big) : new BigInteger(1, big);
-    }
-
-    static byte[] encode(Context context, BigInteger number, int size) {
-        byte[] big = number.toByteArray();
-        byte[] bytes = new byte[size];
-        for (int i = 0; i < size; i++) {
-            byte next = i < big.length ? big[big.length - 1 - i] : (byte) (number.signum() >> 1);
-            bytes[context.isBigEndian() ? size - 1 - i : i] = next;
-        }
-        return bytes;
+        return Contents.known(Words.toBytes(bits, size, context.order()));
     }
 
     /** The bytes as an unsigned number, whatever the type. */
     BigInteger bits() {
-        return decode(context, bytes(), false);
+        return Words.toBigInteger(bytes(), context.order(), false);
     }
 
     Real asReal() {
@@ -457,7 +402,7 @@ public final class Value {
             throw new ValueException(
                     home instanceof Broken broken ? broken.reason() : "Value can't be converted to integer.");
         }
-        return decode(context, bytes(), Kinds.isSigned(type));
+        return Words.toBigInteger(bytes(), context.order(), Kinds.isSigned(type));
     }
 
     public long asLong() {

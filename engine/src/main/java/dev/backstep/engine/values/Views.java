@@ -2,6 +2,7 @@ package dev.backstep.engine.values;
 
 import dev.backstep.dwarf.model.Language;
 import dev.backstep.dwarf.model.Type;
+import java.util.List;
 import java.util.Optional;
 
 /** Finds the content of the library types that are known. */
@@ -57,10 +58,10 @@ public final class Views {
     }
 
     static Type argument(Value object, int index) {
-        var arguments = object.type().strip().templateArguments();
+        List<Type> arguments = object.type().strip().templateArguments();
         if (index >= arguments.size()) {
             throw new UnknownLayout();
         }
-        return arguments.get(index).type();
+        return arguments.get(index);
     }
 }

@@ -82,10 +82,10 @@ class EventLoopTest {
     void tasksFromAnotherThreadRunWhileATaskWaits() {
         loop.post(() -> {
             new Thread(() -> loop.post(() -> seen.add("inner"))).start();
-            loop.runUntil(() -> !seen.isEmpty());
+            loop.runOnce(Long.MAX_VALUE);
             seen.add("outer");
         });
-        loop.runUntil(() -> seen.size() == 2);
+        loop.runOnce(0);
         assertEquals(List.of("inner", "outer"), seen);
     }
 }

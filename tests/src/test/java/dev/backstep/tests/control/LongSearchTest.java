@@ -77,8 +77,8 @@ class LongSearchTest {
             CountDownLatch asked = new CountDownLatch(1);
             debugger.loop().post(() -> {
                 wasRunning.set(debugger.isRunning());
-                debugger.whilePaused(
-                        () -> debugger.breakpoints().add(new CodeSpec.Line("busy.c", busy.lineOf("@body"))));
+                debugger.whilePaused(() ->
+                        debugger.breakpoints().add(new CodeSpec.Line("busy.c", busy.lineOf("@body")), added -> {}));
                 asked.countDown();
             });
             try {

@@ -113,8 +113,7 @@ class HandmadeDwarfTest {
         assertThat(scope(program.address("routine")).function().type().target().kind())
                 .isEqualTo(Type.Kind.UNKNOWN);
         assertThat(program.map.taggedType("nameless", 0).orElseThrow().templateArguments())
-                .extracting(Type.TemplateArgument::name)
-                .containsExactly("<unnamed0>");
+                .hasSize(1);
     }
 
     @Test

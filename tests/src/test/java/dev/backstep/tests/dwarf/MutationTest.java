@@ -160,7 +160,6 @@ class MutationTest {
                 .isNotEmpty();
         Stream.concat(scope.variables().stream(), function.parameters().stream())
                 .forEach(variable -> read(variable, pc, program));
-        attempt(function::owner);
         attempt(() -> function.frameBase(pc, program));
         for (CallSite site : function.callSites()) {
             attempt(() -> assertThat(site.calleeName() + site.calleeAddresses()).isNotEmpty());

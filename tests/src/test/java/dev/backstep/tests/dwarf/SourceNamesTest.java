@@ -44,10 +44,8 @@ class SourceNamesTest {
         assertThat(program.map.type("geo::Box<unsigned long,2,const char *>", 0))
                 .isPresent();
         assertThat(box.templateArguments())
-                .extracting(argument -> argument.value() != null
-                        ? argument.value().toString()
-                        : argument.type().spelling())
-                .containsExactly("unsigned long", "2", "const char *");
+                .extracting(Type::spelling)
+                .containsExactly("unsigned long", "int", "const char *");
         assertThat(program.map
                         .enumerationOf("geo::Unit::Metre", 0)
                         .orElseThrow()
