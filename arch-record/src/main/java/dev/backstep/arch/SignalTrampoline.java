@@ -1,12 +1,12 @@
 package dev.backstep.arch;
 
+import static dev.backstep.arch.CoreRegisters.series;
+
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 
 /**
  * One instruction of the code that a signal handler returns to. That code often has no unwind table, and is then known
@@ -31,11 +31,11 @@ public record SignalTrampoline(byte[] code, int offset, Map<Register, Long> save
                             "48c7c00f000000 0f05",
                             ""),
             "i386", new Layout("edi esi ebp esp ebx edx ecx eax - - pc", "b8ad000000 cd80", POP + " b877000000 cd80"),
-            "aarch64", new Layout(numbered("x", 0, 30) + " sp pc", "681180d2 010000d4", ""),
-            "riscv64", new Layout("pc " + numbered("x", 1, 31), "9308b008 73000000", ""),
+            "aarch64", new Layout(series("x%d", 0, 31) + " sp pc", "681180d2 010000d4", ""),
+            "riscv64", new Layout("pc " + series("x%d", 1, 32), "9308b008 73000000", ""),
             "s390x",
                     new Layout(
-                            "pc " + numbered("r", 0, 15) + " -".repeat(S390_ACCESS_WORDS) + " " + numbered("f", 0, 15),
+                            "pc " + series("r%d", 0, 16) + " -".repeat(S390_ACCESS_WORDS) + " " + series("f%d", 0, 16),
                             "0aad",
                             "0a77"));
 
@@ -69,11 +69,5 @@ public record SignalTrampoline(byte[] code, int offset, Map<Register, Long> save
             into.add(new SignalTrampoline(code, offset, saved));
             offset += instruction.length() / 2;
         }
-    }
-
-    private static String numbered(String prefix, int first, int last) {
-        return IntStream.rangeClosed(first, last)
-                .mapToObj(number -> prefix + number)
-                .collect(Collectors.joining(" "));
     }
 }

@@ -16,14 +16,7 @@ public final class JournalHome {
     /** It need not exist. */
     public static Path of(Map<String, String> environment) {
         String home = environment.getOrDefault("BACKSTEP_HOME", "");
-        if (!home.isEmpty()) {
-            return Path.of(home);
-        }
-        String data = environment.getOrDefault("XDG_DATA_HOME", "");
-        String user = environment.getOrDefault("HOME", "");
-        return data.startsWith("/")
-                ? Path.of(data, "backstep")
-                : Path.of(user.isEmpty() ? System.getProperty("user.home") : user, ".local/share/backstep");
+        return home.isEmpty() ? Folders.ofUser(environment, "XDG_DATA_HOME", ".local/share") : Path.of(home);
     }
 
     /** A free place, named after the program. Our pid keeps apart runs that start at the same time. */

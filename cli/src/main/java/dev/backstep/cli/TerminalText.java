@@ -19,10 +19,6 @@ public final class TerminalText {
         return escape(text, true);
     }
 
-    public static String block(byte[] text) {
-        return block(decode(text));
-    }
-
     /** Text that must stay on one line. */
     public static String line(String text) {
         return escape(text, false);
@@ -66,7 +62,7 @@ public final class TerminalText {
     }
 
     /** Controls, line and paragraph separators, and the marks that override the direction of text. */
-    private static boolean isUnsafe(char c) {
+    static boolean isUnsafe(char c) {
         return Character.isISOControl(c) || (c >= 0x2028 && c <= 0x202e) || (c >= 0x2066 && c <= 0x2069);
     }
 

@@ -2,6 +2,8 @@ package dev.backstep.journal;
 
 /** How a process or a whole recording ended. {@code value} is the exit code or signal number, else 0. */
 public record Exit(Kind kind, int value) {
+    public static final Exit DETACHED = new Exit(Kind.DETACHED, 0);
+
     /** The ordinals are stored in journals: only append. */
     public enum Kind {
         CODE,

@@ -2,7 +2,7 @@ package dev.backstep.linux;
 
 import java.nio.ByteBuffer;
 
-/** A file descriptor of this JVM that is there to be handed to a program. */
+/** A file descriptor of this JVM, by its number, so that it can be handed to a program. */
 public record Descriptor(int number) implements AutoCloseable {
     private static final int READ = 0;
     private static final int WRITE = 1;
@@ -19,7 +19,12 @@ public record Descriptor(int number) implements AutoCloseable {
             ThreadLocal.withInitial(() -> NativeBuffer.allocate(1 << 16));
 
     /** The two ends of a pipe. */
-    public record Pipe(Descriptor readEnd, Descriptor writeEnd) {}
+    public record Pipe(Descriptor readEnd, Descriptor writeEnd) {
+        public void close() {
+            readEnd.close();
+            writeEnd.close();
+        }
+    }
 
     public static Pipe pipe() {
         NativeBuffer ends = BUFFER.get();

@@ -2,9 +2,7 @@ package dev.backstep.linux;
 
 /** What wait reports of one traced thread. */
 public record WaitStatus(int tid, int status) {
-    public static final int FORK = 1;
-    public static final int VFORK = 2;
-    public static final int CLONE = 3;
+
     public static final int EXEC = 4;
     public static final int EXIT = 6;
     public static final int STOP = 128;

@@ -5,7 +5,7 @@ import dev.backstep.arch.FrameRule;
 import dev.backstep.arch.Placement;
 import dev.backstep.arch.Register;
 import dev.backstep.arch.ValueShape;
-import dev.backstep.arch.common.Convention;
+import dev.backstep.arch.common.LinkRegisterConvention;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -13,7 +13,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The LP64D convention. */
-final class RiscvConvention extends Convention {
+final class RiscvConvention extends LinkRegisterConvention {
     private static final int REGISTERS = 8;
 
     RiscvConvention(Architecture architecture) {
@@ -87,27 +87,9 @@ final class RiscvConvention extends Convention {
         return places;
     }
 
-    /** The address of a result in memory need not survive the call. */
     @Override
-    public Placement result(ValueShape shape) {
-        return goesByAddress(shape)
-                ? Placement.UNKNOWN
-                : arguments(List.of(shape), null).get(0);
-    }
-
-    @Override
-    public Placement resultAtEntry(ValueShape shape) {
-        return goesByAddress(shape) ? new Placement.Indirect(Placement.in(integerResult(), 0, 8)) : Placement.UNKNOWN;
-    }
-
-    @Override
-    public boolean isCharSigned() {
-        return false;
-    }
-
-    @Override
-    public FrameRule frameAtEntry() {
-        return new FrameRule(set.sp(), 0, Map.of());
+    protected boolean isReturnedInMemory(ValueShape shape) {
+        return goesByAddress(shape);
     }
 
     @Override

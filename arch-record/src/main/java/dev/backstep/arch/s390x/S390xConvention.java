@@ -5,16 +5,15 @@ import dev.backstep.arch.FrameRule;
 import dev.backstep.arch.Placement;
 import dev.backstep.arch.Register;
 import dev.backstep.arch.ValueShape;
-import dev.backstep.arch.common.Convention;
+import dev.backstep.arch.common.LinkRegisterConvention;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The ELF convention for s390x. Integers lie at the end of a register or slot, and a float at a register's start. */
-final class S390xConvention extends Convention {
+final class S390xConvention extends LinkRegisterConvention {
     /** Each caller keeps this much room at its stack pointer for the callee to save registers in. */
     private static final int SAVE_AREA_BYTES = 160;
 
@@ -40,7 +39,8 @@ final class S390xConvention extends Convention {
         return !plain || shape.size() > 8 || Integer.bitCount(shape.size()) != 1;
     }
 
-    private static boolean isReturnedInMemory(ValueShape shape) {
+    @Override
+    protected boolean isReturnedInMemory(ValueShape shape) {
         return shape.form() != ValueShape.Form.SCALAR || goesByAddress(shape);
     }
 
@@ -70,33 +70,14 @@ final class S390xConvention extends Convention {
         return places;
     }
 
-    /** The address of a result in memory need not survive the call. */
-    @Override
-    public Placement result(ValueShape shape) {
-        return isReturnedInMemory(shape)
-                ? Placement.UNKNOWN
-                : arguments(List.of(shape), null).get(0);
-    }
-
     @Override
     public Placement resultAtEntry(ValueShape shape) {
-        boolean inMemory = isReturnedInMemory(shape) && !isOnly(ValueShape.Kind.VECTOR, shape);
-        return inMemory ? new Placement.Indirect(Placement.in(integerResult(), 0, 8)) : Placement.UNKNOWN;
-    }
-
-    @Override
-    public boolean isCharSigned() {
-        return false;
+        return isOnly(ValueShape.Kind.VECTOR, shape) ? Placement.UNKNOWN : super.resultAtEntry(shape);
     }
 
     @Override
     public int largestAlignment() {
         return 8;
-    }
-
-    @Override
-    public FrameRule frameAtEntry() {
-        return new FrameRule(set.sp(), SAVE_AREA_BYTES, Map.of());
     }
 
     @Override

@@ -16,7 +16,7 @@ public final class Signals {
     public static final int SIGFPE = 8;
     public static final int SIGKILL = 9;
     public static final int SIGSEGV = 11;
-    public static final int SIGPIPE = 13;
+
     public static final int SIGTERM = 15;
     public static final int SIGCHLD = 17;
     public static final int SIGCONT = 18;
@@ -91,6 +91,14 @@ public final class Signals {
             }
         }
         return OptionalInt.empty();
+    }
+
+    /** Whether a signal that is neither handled nor ignored ends a process. */
+    public static boolean endsByDefault(int number) {
+        return switch (number) {
+            case SIGCHLD, SIGCONT, SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU, SIGURG, SIGWINCH -> false;
+            default -> true;
+        };
     }
 
     private static boolean isStandard(int number) {

@@ -55,6 +55,7 @@ public final class Comparison {
                         "/usr/local/include/",
                         "/usr/lib/",
                         "/rustc/",
+                        "/usr/src/rustc",
                         "/rust/deps/",
                         "/usr/share/go",
                         "/usr/local/go/")

@@ -1,7 +1,9 @@
 package dev.backstep.cli.ask;
 
+import static dev.backstep.cli.prompt.Arguments.required;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.backstep.cli.journals.OwnCode;
 import dev.backstep.cli.prompt.Command;
 import dev.backstep.cli.prompt.Command.Completion;
 import dev.backstep.cli.prompt.Command.Group;
@@ -135,7 +137,7 @@ public final class QueryCommands {
         List<Frame> frames = session.debugger().stack().frames(MAX_LIBRARY_FRAMES);
         session.run("frame "
                 + frames.stream()
-                        .filter(Inquiry::isOwn)
+                        .filter(OwnCode::runsIn)
                         .mapToInt(Frame::level)
                         .findFirst()
                         .orElse(0));
@@ -166,12 +168,5 @@ public final class QueryCommands {
 
     private static String head(Site site) {
         return site.row() + " thread " + site.thread() + ": ";
-    }
-
-    private static String required(String text, String what) {
-        if (text.isEmpty()) {
-            throw new CommandError("Argument required (" + what + ").");
-        }
-        return text;
     }
 }

@@ -8,7 +8,7 @@ import dev.backstep.cli.Console;
 import dev.backstep.cli.ExitCodes;
 import dev.backstep.cli.Subcommand;
 import dev.backstep.cli.journals.JournalArgument;
-import dev.backstep.cli.prompt.Positions;
+import dev.backstep.cli.journals.Positions;
 import dev.backstep.engine.target.Bytes;
 import dev.backstep.journal.Journal;
 import dev.backstep.replay.Delta;

@@ -1,8 +1,8 @@
 package dev.backstep.cli.core;
 
 import dev.backstep.btrace.timeline.Opening;
-import dev.backstep.cli.prompt.OpenJournal;
-import dev.backstep.cli.prompt.Positions;
+import dev.backstep.cli.journals.OpenJournal;
+import dev.backstep.cli.journals.Positions;
 import dev.backstep.engine.target.Target;
 import dev.backstep.journal.Exit;
 import java.io.IOException;

@@ -48,15 +48,8 @@ final class CoreFile {
     /** Writes the process of a thread into an empty file. {@code signal} is what killed it at this position, or 0. */
     static void write(Machine machine, int thread, int signal, FileChannel file, Consumer<String> warnings)
             throws IOException {
-        int number = machine.threads().stream()
-                .filter(each -> each.number() == thread)
-                .findFirst()
-                .orElseThrow()
-                .process();
-        ProcessInfo process = machine.processes().stream()
-                .filter(each -> each.number() == number)
-                .findFirst()
-                .orElseThrow();
+        int number = machine.findThread(thread).orElseThrow().process();
+        ProcessInfo process = machine.findProcess(number).orElseThrow();
         CoreFile core = new CoreFile(machine, file);
         core.addNotes(new ProcessNotes(machine, process).encode(thread, signal));
         for (Mapping mapping : machine.mappings(number)) {
@@ -82,9 +75,7 @@ final class CoreFile {
     private void addMemory(int process, Mapping mapping) throws IOException {
         size += Math.floorMod(-size, PAGE_BYTES);
         long length = mapping.end() - mapping.start();
-        int flags = ((mapping.protection() & 1) != 0 ? 4 : 0)
-                | (mapping.isWritable() ? 2 : 0)
-                | (mapping.isExecutable() ? 1 : 0);
+        int flags = (mapping.isReadable() ? 4 : 0) | (mapping.isWritable() ? 2 : 0) | (mapping.isExecutable() ? 1 : 0);
         int firstPart = parts.size();
         for (long done = 0; done < length; done += READ_BYTES) {
             int count = (int) Math.min(READ_BYTES, length - done);

@@ -1,6 +1,8 @@
 package dev.backstep.cli.core;
 
 import dev.backstep.arch.Architecture;
+import dev.backstep.arch.CoreNote;
+import dev.backstep.arch.CoreRegisters;
 import dev.backstep.cli.CommandFailure;
 import dev.backstep.engine.target.Machine;
 import dev.backstep.engine.target.Mapping;
@@ -30,7 +32,7 @@ final class ProcessNotes {
 
     /** The first thread is the one that a debugger selects. {@code signal} is what killed it, or 0. */
     byte[] encode(int firstThread, int signal) {
-        List<Note> notes = new ArrayList<>(List.of(description(), Note.core(NT_AUXV, process.auxv()), files()));
+        List<CoreNote> notes = new ArrayList<>(List.of(description(), CoreNote.core(NT_AUXV, process.auxv()), files()));
         List<ThreadInfo> threads = machine.threads().stream()
                 .filter(thread -> thread.process() == process.number())
                 .sorted(Comparator.comparing(thread -> thread.number() != firstThread))
@@ -41,12 +43,12 @@ final class ProcessNotes {
                 throw new CommandFailure("a core file needs every register, which this journal lacks at position "
                         + machine.position() + " (a branch trace has them only at its end)");
             }
-            RegisterNotes layouts = new RegisterNotes(architecture, registers.words());
+            CoreRegisters layouts = new CoreRegisters(architecture, registers.words());
             notes.add(status(thread, signal, layouts.general()));
             notes.addAll(layouts.others());
         }
         Fields out = new Fields(architecture);
-        for (Note note : notes) {
+        for (CoreNote note : notes) {
             out.integers(4, note.owner().length() + 1, note.contents().length, note.type());
             out.text(note.owner()).align(4).bytes(note.contents()).align(4);
         }
@@ -54,33 +56,33 @@ final class ProcessNotes {
     }
 
     /** {@code struct elf_prstatus}, without pending signals, relatives or times. */
-    private Note status(ThreadInfo thread, int signal, byte[] registers) {
+    private CoreNote status(ThreadInfo thread, int signal, byte[] registers) {
         Fields status = new Fields(architecture)
                 .integers(4, signal, 0, 0)
                 .integers(2, signal)
                 .words(0, 0);
         status.integers(4, thread.tid(), 0, 0, 0).words(new long[8]).bytes(registers);
-        return Note.core(
+        return CoreNote.core(
                 NT_PRSTATUS,
                 status.integers(4, 1).align(architecture.pointerBytes()).toBytes());
     }
 
     /** {@code struct elf_prpsinfo}, without user and group, which have 16 bits each in 32-bit programs. */
-    private Note description() {
+    private CoreNote description() {
         String program = process.executable();
         Fields fields =
                 new Fields(architecture).integers(1, 0, 'R', 0, 0).words(0, 0).integers(4, process.pid(), 0, 0, 0);
         fields.text(program.substring(program.lastIndexOf('/') + 1), 16).text(String.join(" ", process.command()), 80);
-        return Note.core(NT_PRPSINFO, fields.toBytes());
+        return CoreNote.core(NT_PRPSINFO, fields.toBytes());
     }
 
-    private Note files() {
+    private CoreNote files() {
         List<Mapping> mapped = machine.mappings(process.number()).stream()
                 .filter(mapping -> mapping.file() != null && mapping.name().startsWith("/"))
                 .toList();
         Fields fields = new Fields(architecture).words(mapped.size(), CoreFile.PAGE_BYTES);
         mapped.forEach(mapping -> fields.words(mapping.start(), mapping.end(), mapping.offset() / CoreFile.PAGE_BYTES));
         mapped.forEach(mapping -> fields.text(mapping.name()));
-        return Note.core(NT_FILE, fields.toBytes());
+        return CoreNote.core(NT_FILE, fields.toBytes());
     }
 }

@@ -5,9 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.backstep.cli.CommandFailure;
 import dev.backstep.cli.Console;
 import dev.backstep.cli.journals.JournalArgument;
+import dev.backstep.cli.journals.OpenJournal;
+import dev.backstep.cli.journals.Positions;
 import dev.backstep.cli.live.JoinedTarget;
-import dev.backstep.cli.prompt.OpenJournal;
-import dev.backstep.cli.prompt.Positions;
 import dev.backstep.engine.control.Debugger;
 import dev.backstep.linux.Launch;
 import java.io.IOException;
@@ -83,14 +83,13 @@ final class Debuggee implements AutoCloseable {
                 open.debugger(), editor, new RecordedOutput(open.journal(), editor)::show, false, open::close);
     }
 
-    private static Debuggee start(String program, List<String> arguments, Editor editor) throws IOException {
+    private static Debuggee start(String program, List<String> arguments, Editor editor) {
         List<byte[]> command = Stream.concat(Stream.of(program), arguments.stream())
                 .map(word -> word.getBytes(UTF_8))
                 .toList();
         LiveOutput output = new LiveOutput(editor);
         try {
-            var target =
-                    new JoinedTarget(output.connect(Launch.Program.of(command)), OpenJournal::targetOn, editor::say);
+            var target = new JoinedTarget(output.connect(Launch.Program.of(command)), editor::say);
             Debugger debugger = new Debugger(target, editor::say);
             return new Debuggee(debugger, editor, (from, to) -> output.show(), true, () -> {
                 debugger.close();

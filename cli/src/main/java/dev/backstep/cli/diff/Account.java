@@ -1,9 +1,9 @@
 package dev.backstep.cli.diff;
 
 import dev.backstep.arch.syscall.Signals;
-import dev.backstep.btrace.compare.Comparison;
 import dev.backstep.btrace.compare.Parting;
 import dev.backstep.btrace.flow.History;
+import dev.backstep.cli.journals.OwnCode;
 import dev.backstep.cli.prompt.Session;
 import dev.backstep.dwarf.model.SourceLine;
 import dev.backstep.engine.control.Debugger;
@@ -37,12 +37,7 @@ record Account(
             SourceLine line = frame.line().orElse(null);
             String text = line == null
                     ? ""
-                    : debugger.symbols()
-                            .sources()
-                            .read(line.file())
-                            .filter(source -> line.line() >= 1 && line.line() <= source.lineCount())
-                            .map(source -> source.line(line.line()).strip())
-                            .orElse("");
+                    : debugger.symbols().sources().text(line).map(String::strip).orElse("");
             return new Place(frame.functionName().orElse("0x" + Long.toHexString(frame.pc())), line, text);
         }
 
@@ -55,7 +50,7 @@ record Account(
         debugger.goTo(side.position(), side.thread());
         List<Frame> frames = debugger.stack().hidingInlined(0).frames(MAX_FRAMES);
         Place place = Place.of(
-                debugger, frames.stream().filter(Account::isOwn).findFirst().orElse(frames.get(0)));
+                debugger, frames.stream().filter(OwnCode::runsIn).findFirst().orElse(frames.get(0)));
         List<Place> places =
                 frames.stream().map(frame -> Place.of(debugger, frame)).toList();
         String backtrace = new Session(debugger, text -> {}, text -> {}).capture("backtrace " + MAX_FRAMES);
@@ -76,13 +71,6 @@ record Account(
                 side.branch(),
                 branch,
                 values);
-    }
-
-    private static boolean isOwn(Frame frame) {
-        return frame.module().filter(module -> !module.isSystemLibrary()).isPresent()
-                && frame.line()
-                        .filter(line -> Comparison.isLibrarySource(line.file()))
-                        .isEmpty();
     }
 
     private static String ending(History history, Parting.Side side) {

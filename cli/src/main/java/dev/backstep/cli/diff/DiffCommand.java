@@ -1,6 +1,5 @@
 package dev.backstep.cli.diff;
 
-import com.google.gson.GsonBuilder;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonNull;
 import com.google.gson.JsonObject;
@@ -9,9 +8,10 @@ import dev.backstep.btrace.compare.Parting;
 import dev.backstep.cli.CommandFailure;
 import dev.backstep.cli.Console;
 import dev.backstep.cli.ExitCodes;
+import dev.backstep.cli.Json;
 import dev.backstep.cli.Subcommand;
 import dev.backstep.cli.TerminalText;
-import dev.backstep.cli.prompt.OpenJournal;
+import dev.backstep.cli.journals.OpenJournal;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.LinkedHashSet;
@@ -54,13 +54,7 @@ public final class DiffCommand implements Subcommand {
                 JsonObject both = new JsonObject();
                 both.add("good", inGood == null ? JsonNull.INSTANCE : toJson(inGood));
                 both.add("bad", inBad == null ? JsonNull.INSTANCE : toJson(inBad));
-                console.out()
-                        .println(new GsonBuilder()
-                                .serializeNulls()
-                                .disableHtmlEscaping()
-                                .setPrettyPrinting()
-                                .create()
-                                .toJson(both));
+                console.out().print(Json.text(both));
             } else if (inGood == null || inBad == null) {
                 console.out().println("No difference: the program's own code takes the same path in both runs.");
                 if (!Objects.equals(good.journal().exit(), bad.journal().exit())) {

@@ -88,9 +88,8 @@ final class InstructionListing extends ThreadListing {
             String text = session.debugger()
                     .symbols()
                     .sources()
-                    .read(line.file())
-                    .filter(source -> line.line() >= 1 && line.line() <= source.lineCount())
-                    .map(source -> "\t" + source.line(line.line()))
+                    .text(line)
+                    .map(source -> "\t" + source)
                     .orElse("");
             session.println(TerminalText.line(line.toString()) + text);
         }

@@ -113,7 +113,7 @@ final class Documents {
                         .formatted(
                                 mapping.start(),
                                 mapping.end() - mapping.start(),
-                                FilePackets.permissions(mapping).replace("-", ""),
+                                mapping.permissions().replace("-", ""),
                                 Wire.hex(mapping.name()));
             }
         }

@@ -110,17 +110,11 @@ final class FilePackets {
                     .formatted(
                             mapping.start(),
                             mapping.end(),
-                            permissions(mapping),
+                            mapping.permissions(),
                             mapping.offset(),
                             TerminalText.line(mapping.name())));
         }
         return text.toString();
-    }
-
-    static String permissions(Mapping mapping) {
-        return ((mapping.protection() & 1) != 0 ? "r" : "-")
-                + (mapping.isWritable() ? "w" : "-")
-                + (mapping.isExecutable() ? "x" : "-");
     }
 
     /** The protocol's {@code struct stat}, which is big-endian: the mode is at 8, the links at 12, the size at 28. */

@@ -4,7 +4,7 @@ import dev.backstep.btrace.flow.History;
 import dev.backstep.btrace.timeline.Milestone;
 import dev.backstep.btrace.timeline.ProcessLife;
 import dev.backstep.cli.CommandFailure;
-import dev.backstep.cli.prompt.OpenJournal;
+import dev.backstep.cli.journals.OpenJournal;
 import dev.backstep.engine.control.Debugger;
 import dev.backstep.engine.symbols.LoadedModule;
 import dev.backstep.engine.symbols.ModuleMap;
@@ -140,7 +140,7 @@ final class Inferior {
     }
 
     Optional<ThreadInfo> thread(int number) {
-        return threads().stream().filter(thread -> thread.number() == number).findFirst();
+        return target().findThread(number).filter(thread -> thread.process() == process);
     }
 
     /** The thread that registers are read from. */

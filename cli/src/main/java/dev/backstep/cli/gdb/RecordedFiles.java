@@ -2,16 +2,14 @@ package dev.backstep.cli.gdb;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.backstep.cli.journals.StoredFile;
 import dev.backstep.dwarf.FileSource;
 import dev.backstep.dwarf.elf.Segment;
 import dev.backstep.dwarf.model.SourceFile;
 import dev.backstep.engine.symbols.LoadedModule;
 import dev.backstep.engine.symbols.ModuleMap;
 import dev.backstep.engine.target.Mapping;
-import dev.backstep.journal.Event;
-import dev.backstep.journal.TimedEvent;
 import java.nio.ByteBuffer;
-import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -25,19 +23,9 @@ final class RecordedFiles implements FileSource {
 
     RecordedFiles(Inferior inferior) {
         this.inferior = inferior;
-        Map<Integer, Integer> contents = new HashMap<>();
-        for (TimedEvent timed : inferior.journal().stateEvents()) {
-            if (timed.event() instanceof Event.ObjectCreated object && object.content() >= 0) {
-                contents.put(object.object(), object.content());
-            } else if (timed.event() instanceof Event.Mapped mapped
-                    && mapped.name().startsWith("/")) {
-                Integer content = contents.get(mapped.object());
-                if (content != null) {
-                    files.put(
-                            SourceFile.normalise(mapped.name()),
-                            () -> inferior.journal().content(content));
-                }
-            }
+        for (StoredFile file : StoredFile.mappedIn(inferior.journal())) {
+            files.put(
+                    SourceFile.normalise(file.path()), () -> inferior.journal().content(file.content()));
         }
     }
 

@@ -1,13 +1,16 @@
 package dev.backstep.cli.journals;
 
-import com.google.gson.stream.JsonWriter;
+import com.google.gson.JsonArray;
+import com.google.gson.JsonObject;
 import dev.backstep.arch.syscall.Signals;
 import dev.backstep.btrace.timeline.ProcessLife;
 import dev.backstep.btrace.timeline.Timeline;
 import dev.backstep.cli.Console;
 import dev.backstep.cli.ExitCodes;
+import dev.backstep.cli.Json;
 import dev.backstep.cli.Subcommand;
 import dev.backstep.cli.TerminalText;
+import dev.backstep.cli.record.RecordOptions;
 import dev.backstep.engine.target.ProcessInfo;
 import dev.backstep.journal.Exit;
 import dev.backstep.journal.Header;
@@ -15,8 +18,6 @@ import dev.backstep.journal.Journal;
 import dev.backstep.journal.Journals;
 import java.io.IOException;
 import java.io.PrintStream;
-import java.io.StringWriter;
-import java.math.BigInteger;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
@@ -42,7 +43,7 @@ public final class InfoCommand implements Subcommand {
         try (Journal journal = Journals.open(folder)) {
             Timeline timeline = Timeline.of(journal);
             if (json) {
-                console.out().println(json(folder, journal, timeline));
+                console.out().print(Json.text(json(folder, journal, timeline)));
             } else {
                 print(console.out(), folder, journal, timeline);
             }
@@ -62,7 +63,7 @@ public final class InfoCommand implements Subcommand {
                 out,
                 "Ended",
                 journal.exit() == null ? "incomplete: the recording was cut short" : Descriptions.exit(journal.exit()));
-        String seed = header.settings().get("seed");
+        String seed = header.settings().get(RecordOptions.SEED);
         if (seed != null) {
             row(out, "Seed", seed);
         }
@@ -96,59 +97,55 @@ public final class InfoCommand implements Subcommand {
         out.printf("%-14s%s%n", name + ":", TerminalText.line(value));
     }
 
-    private static String json(Path folder, Journal journal, Timeline timeline) throws IOException {
+    private static JsonObject json(Path folder, Journal journal, Timeline timeline) {
         Header header = journal.header();
-        StringWriter text = new StringWriter();
-        JsonWriter out = new JsonWriter(text);
-        out.setIndent("  ");
-        out.beginObject().name("path").value(folder.toString()).name("format").value(journal.format());
-        out.name("mode").value(Descriptions.mode(header)).name("arch").value(header.architecture());
-        command(out, Descriptions.words(header));
-        out.name("created").value(header.created().toString());
-        out.name("start").value(journal.start()).name("end").value(journal.end());
-        out.name("instructions")
-                .value(journal.end() - journal.start())
-                .name("bytes")
-                .value(journal.bytesOnDisk());
-        out.name("complete").value(journal.exit() != null);
-        exit(out, journal.exit());
-        String seed = header.settings().getOrDefault("seed", "");
-        if (seed.matches("-?[0-9]{1,20}")) {
-            out.name("seed").value(new BigInteger(seed));
+        JsonObject out = new JsonObject();
+        out.addProperty("path", folder.toString());
+        out.addProperty("format", journal.format());
+        out.addProperty("mode", Descriptions.mode(header));
+        out.addProperty("arch", header.architecture());
+        out.add("command", json(Descriptions.words(header)));
+        out.addProperty("created", header.created().toString());
+        out.addProperty("start", journal.start());
+        out.addProperty("end", journal.end());
+        out.addProperty("instructions", journal.end() - journal.start());
+        out.addProperty("bytes", journal.bytesOnDisk());
+        out.addProperty("complete", journal.exit() != null);
+        out.add("exit", json(journal.exit()));
+        Long seed = RecordOptions.number(header, RecordOptions.SEED);
+        if (seed != null) {
+            out.addProperty("seed", seed);
         }
-        out.name("threads")
-                .value(timeline.allThreads().size())
-                .name("processes")
-                .beginArray();
+        out.addProperty("threads", timeline.allThreads().size());
+        JsonArray processes = new JsonArray();
         for (ProcessLife process : timeline.allProcesses()) {
-            out.beginObject().name("pid").value(process.last().info().pid());
-            command(out, process.last().info().command());
-            exit(out, process.exit());
-            out.endObject();
+            JsonObject entry = new JsonObject();
+            entry.addProperty("pid", process.last().info().pid());
+            entry.add("command", json(process.last().info().command()));
+            entry.add("exit", json(process.exit()));
+            processes.add(entry);
         }
-        out.endArray().endObject();
-        return text.toString();
+        out.add("processes", processes);
+        return out;
     }
 
-    private static void command(JsonWriter out, List<String> words) throws IOException {
-        out.name("command").beginArray();
-        for (String word : words) {
-            out.value(word);
-        }
-        out.endArray();
+    private static JsonArray json(List<String> words) {
+        JsonArray out = new JsonArray();
+        words.forEach(out::add);
+        return out;
     }
 
     /** An end that the journal does not hold is an empty object. */
-    private static void exit(JsonWriter out, @Nullable Exit exit) throws IOException {
-        out.name("exit").beginObject();
+    private static JsonObject json(@Nullable Exit exit) {
+        JsonObject out = new JsonObject();
         if (exit != null) {
             switch (exit.kind()) {
-                case CODE -> out.name("code").value(exit.value());
-                case SIGNAL -> out.name("signal").value(Signals.name(exit.value()));
-                case TIMEOUT -> out.name("timeout").value(true);
-                case DETACHED -> out.name("detached").value(true);
+                case CODE -> out.addProperty("code", exit.value());
+                case SIGNAL -> out.addProperty("signal", Signals.name(exit.value()));
+                case TIMEOUT -> out.addProperty("timeout", true);
+                case DETACHED -> out.addProperty("detached", true);
             }
         }
-        out.endObject();
+        return out;
     }
 }

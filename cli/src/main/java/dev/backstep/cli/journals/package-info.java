@@ -1,4 +1,4 @@
-/** Finds and names journals, and says what they hold. */
+/** Finds and opens journals, and says what they hold. */
 @NullMarked
 package dev.backstep.cli.journals;
 

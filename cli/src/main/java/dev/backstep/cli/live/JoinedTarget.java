@@ -13,7 +13,6 @@ import dev.backstep.engine.target.StopEvent;
 import dev.backstep.engine.target.Target;
 import dev.backstep.engine.target.ThreadInfo;
 import dev.backstep.journal.Header;
-import dev.backstep.journal.Journal;
 import dev.backstep.journal.Mode;
 import dev.backstep.linux.Launch;
 import dev.backstep.recorder.Recorder;
@@ -36,13 +35,9 @@ import org.jspecify.annotations.Nullable;
  * Run control takes such a move up again, and this time the program runs.
  */
 public final class JoinedTarget implements Target {
-    /** Makes the target for a journal. The environment says where caches go. */
-    public interface Opener {
-        HistoryTarget open(Journal journal, Map<String, String> environment);
-    }
 
     private final Launch.Program program;
-    private final Opener opener;
+
     private final Consumer<String> say;
     private final SharedFiles files = new SharedFiles();
     private LiveTarget live;
@@ -54,16 +49,12 @@ public final class JoinedTarget implements Target {
     private boolean hasRun;
 
     /** Starts a program, and stands before its first instruction. */
-    public JoinedTarget(Launch.Program program, Opener opener, Consumer<String> say) {
+    public JoinedTarget(Launch.Program program, Consumer<String> say) {
         this.program = program;
-        this.opener = opener;
+
         this.say = say;
         live = new LiveTarget(program, say);
         active = live;
-    }
-
-    public boolean isRecording() {
-        return recording != null;
     }
 
     /** Starts a history, whose position 0 is here. */
@@ -82,7 +73,7 @@ public final class JoinedTarget implements Target {
                 folder == null ? System.getProperty("user.dir").getBytes(StandardCharsets.UTF_8) : folder,
                 Instant.now(),
                 Map.of("method", "translate", Header.ATTACHED, "prompt"));
-        LiveRecording started = new LiveRecording(header, opener);
+        LiveRecording started = new LiveRecording(header);
         try {
             live.startRecording(started.writer, mode);
         } catch (RuntimeException e) {

@@ -2,6 +2,7 @@ package dev.backstep.cli.live;
 
 import dev.backstep.btrace.search.HistoryTarget;
 import dev.backstep.cli.Folders;
+import dev.backstep.cli.journals.OpenJournal;
 import dev.backstep.engine.target.ReadyFlag;
 import dev.backstep.journal.Exit;
 import dev.backstep.journal.Header;
@@ -19,12 +20,12 @@ final class LiveRecording implements AutoCloseable {
     final JournalWriter writer;
 
     private final Path folder = Folders.temporary("backstep-live-");
-    private final JoinedTarget.Opener opener;
+
     private @Nullable Journal journal;
     private @Nullable HistoryTarget target;
 
-    LiveRecording(Header header, JoinedTarget.Opener opener) throws IOException {
-        this.opener = opener;
+    LiveRecording(Header header) throws IOException {
+
         writer = Journals.create(folder.resolve("journal"), header, Retention.DEFAULT);
     }
 
@@ -32,7 +33,7 @@ final class LiveRecording implements AutoCloseable {
     HistoryTarget open(@Nullable ReadyFlag flag) {
         if (target == null) {
             journal = Journals.open(folder.resolve("journal"));
-            target = opener.open(
+            target = OpenJournal.targetOn(
                     journal, Map.of("XDG_CACHE_HOME", folder.resolve("cache").toString()));
             target.seek(target.end());
             if (flag != null) {
@@ -62,7 +63,7 @@ final class LiveRecording implements AutoCloseable {
     }
 
     void save(Path copy, @Nullable Exit exit) {
-        writer.saveCopy(copy, exit == null ? new Exit(Exit.Kind.DETACHED, 0) : exit);
+        writer.saveCopy(copy, exit == null ? Exit.DETACHED : exit);
     }
 
     @Override

@@ -2,7 +2,6 @@ package dev.backstep.cli.live;
 
 import dev.backstep.engine.target.MappedFile;
 import dev.backstep.engine.target.Mapping;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -16,31 +15,11 @@ import java.util.stream.Collectors;
  * information is read once, and a step that crosses the live edge stays in the same functions.
  */
 final class SharedFiles {
-    private final List<SharedFile> known = new ArrayList<>();
-    private final Map<MappedFile, SharedFile> byOriginal = new WeakHashMap<>();
+    private final List<MappedFile> known = new ArrayList<>();
+    private final Map<MappedFile, MappedFile> byOriginal = new WeakHashMap<>();
     private final Map<Integer, Shown> byProcess = new HashMap<>();
 
     private record Shown(List<Mapping> original, List<Mapping> shared) {}
-
-    private static final class SharedFile implements MappedFile {
-        private final String path;
-        private final ByteBuffer content;
-
-        SharedFile(MappedFile original) {
-            path = original.path();
-            content = original.content();
-        }
-
-        @Override
-        public String path() {
-            return path;
-        }
-
-        @Override
-        public ByteBuffer content() {
-            return content.asReadOnlyBuffer();
-        }
-    }
 
     @SuppressWarnings("ReferenceEquality") // a target returns the same list for as long as nothing changes
     List<Mapping> of(int process, List<Mapping> original) {
@@ -73,10 +52,10 @@ final class SharedFiles {
                         mapping.offset());
     }
 
-    private SharedFile find(MappedFile original) {
-        SharedFile candidate = new SharedFile(original);
-        for (SharedFile file : known) {
-            if (file.path.equals(candidate.path) && file.content.equals(candidate.content)) {
+    private MappedFile find(MappedFile original) {
+        MappedFile candidate = MappedFile.of(original.path(), original.content());
+        for (MappedFile file : known) {
+            if (file.path().equals(candidate.path()) && file.content().equals(candidate.content())) {
                 return file;
             }
         }

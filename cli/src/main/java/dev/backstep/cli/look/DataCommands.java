@@ -1,5 +1,6 @@
 package dev.backstep.cli.look;
 
+import dev.backstep.cli.prompt.Arguments;
 import dev.backstep.cli.prompt.Command;
 import dev.backstep.cli.prompt.Command.Completion;
 import dev.backstep.cli.prompt.Command.Group;
@@ -121,13 +122,6 @@ public final class DataCommands {
         return session.debugger().workspace();
     }
 
-    static String required(String text, String what) {
-        if (text.isEmpty()) {
-            throw new CommandError("Argument required (" + what + ").");
-        }
-        return text;
-    }
-
     /** Evaluates in the selected frame, and tells the debugger if that may have changed the program. */
     static Value evaluate(Session session, String text) {
         Debugger debugger = session.debugger();
@@ -162,12 +156,12 @@ public final class DataCommands {
     private static void output(Session session, String arguments) {
         Format format = Format.parse(arguments);
         PrintOptions options = format.applyTo(workspace(session).options(), "output");
-        Value value = evaluate(session, required(format.rest(), "expression to compute"));
+        Value value = evaluate(session, Arguments.required(format.rest(), "expression to compute"));
         session.print(printer(session, options).print(value.snapshot()));
     }
 
     private static void assign(Session session, String text) {
-        String expression = required(text, "expression to compute");
+        String expression = Arguments.required(text, "expression to compute");
         if (!expression.matches("(?s).*(=|\\+\\+|--).*")) {
             throw new CommandError(
                     "There is no such setting, and \"" + text + "\" is no assignment.  Try \"help set\".");
@@ -176,7 +170,8 @@ public final class DataCommands {
     }
 
     private static void check(Session session, String text) {
-        if (!evaluate(session, required(text, "expression to compute")).isTrue()) {
+        if (!evaluate(session, Arguments.required(text, "expression to compute"))
+                .isTrue()) {
             throw new CommandError("Assertion failed at position "
                     + session.debugger().target().position() + ": " + text);
         }
@@ -194,9 +189,7 @@ public final class DataCommands {
     }
 
     private static void list(Session session, String text, Function<Context, List<NamedValue>> source, String none) {
-        if (!text.isEmpty()) {
-            throw new CommandError("Junk at end of arguments.");
-        }
+        Arguments.none(text);
         Context context = session.debugger().context();
         List<NamedValue> variables = source.apply(context);
         if (variables.isEmpty()) {

@@ -138,7 +138,7 @@ final class Displays {
 
     private void showAll() {
         Debugger debugger = session.debugger();
-        if (debugger.target().threads().stream().anyMatch(thread -> thread.number() == debugger.thread())) {
+        if (debugger.hasThread(debugger.thread())) {
             displays.values().stream()
                     .filter(display -> !disabled.contains(display.number()) && isInScope(display))
                     .forEach(this::show);

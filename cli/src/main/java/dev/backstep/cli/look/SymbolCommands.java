@@ -1,5 +1,6 @@
 package dev.backstep.cli.look;
 
+import dev.backstep.cli.prompt.Arguments;
 import dev.backstep.cli.prompt.Command;
 import dev.backstep.cli.prompt.Command.Completion;
 import dev.backstep.cli.prompt.Command.Group;
@@ -37,7 +38,7 @@ final class SymbolCommands {
                         "NAME",
                         "Says where a variable or function is.",
                         (session, name) -> session.println(
-                                address(session.debugger().context(), DataCommands.required(name, "a symbol's name")))),
+                                address(session.debugger().context(), Arguments.required(name, "a symbol's name")))),
                 Command.of(Group.LOOK, "info line", "[LOCATION]", """
                         Shows the addresses of a source line's code, or the line of *ADDRESS.
                         A following x/i starts there.""", SymbolCommands::line)
@@ -45,7 +46,7 @@ final class SymbolCommands {
     }
 
     private static void symbol(Session session, String text) {
-        long address = DataCommands.evaluate(session, DataCommands.required(text, "address"))
+        long address = DataCommands.evaluate(session, Arguments.required(text, "address"))
                 .asAddress();
         Optional<LoadedSymbol> found = session.debugger().modules().symbolAt(address);
         if (found.isEmpty()) {

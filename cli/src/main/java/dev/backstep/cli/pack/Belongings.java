@@ -2,20 +2,15 @@ package dev.backstep.cli.pack;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.backstep.cli.journals.StoredFile;
 import dev.backstep.dwarf.DwarfException;
 import dev.backstep.dwarf.FileSource;
 import dev.backstep.dwarf.ObjectFile;
 import dev.backstep.dwarf.elf.ElfFile;
 import dev.backstep.dwarf.model.SourceFile;
-import dev.backstep.journal.Event;
 import dev.backstep.journal.Journal;
-import dev.backstep.journal.TimedEvent;
 import java.nio.ByteBuffer;
-import java.util.HashMap;
-import java.util.HashSet;
-import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.function.Consumer;
@@ -33,19 +28,9 @@ final class Belongings {
     Belongings(Journal journal, FileSource files, Consumer<String> warnings) {
         this.files = files;
         this.runFolder = new String(journal.header().folder(), UTF_8);
-        Map<Integer, Integer> contents = new HashMap<>();
-        Set<String> seen = new HashSet<>();
-        for (TimedEvent timed : journal.stateEvents()) {
-            if (timed.event() instanceof Event.ObjectCreated object && object.content() >= 0) {
-                contents.put(object.object(), object.content());
-            } else if (timed.event() instanceof Event.Mapped mapped
-                    && mapped.name().startsWith("/")) {
-                Integer content = contents.get(mapped.object());
-                if (content != null && seen.add(content + mapped.name())) {
-                    collect(mapped.name(), journal.content(content), warnings);
-                }
-            }
-        }
+        StoredFile.mappedIn(journal).stream()
+                .distinct()
+                .forEach(file -> collect(file.path(), journal.content(file.content()), warnings));
     }
 
     /** A relative path is sought from the current folder, and then from the one that the program ran in. */

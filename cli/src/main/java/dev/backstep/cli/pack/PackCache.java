@@ -42,12 +42,8 @@ public final class PackCache {
 
     /** With no cache folder to write to, as in many containers, the pack lasts only as long as this process. */
     private static Path cacheFolder(Map<String, String> environment) throws IOException {
-        String base = environment.getOrDefault("XDG_CACHE_HOME", "");
-        Path cache = Path.of(
-                base.startsWith("/") ? base : environment.getOrDefault("HOME", "/dev/null") + "/.cache",
-                "backstep",
-                "packs");
-        if ((cache.toFile().mkdirs() || Files.isDirectory(cache)) && Files.isWritable(cache)) {
+        Path cache = Folders.ofUser(environment, "XDG_CACHE_HOME", ".cache").resolve("packs");
+        if (cache.isAbsolute() && (cache.toFile().mkdirs() || Files.isDirectory(cache)) && Files.isWritable(cache)) {
             return cache;
         }
         return Folders.temporary("backstep-pack");

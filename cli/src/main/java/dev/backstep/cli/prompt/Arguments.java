@@ -4,7 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Reads the common kinds of argument. */
-final class Arguments {
+public final class Arguments {
     private Arguments() {}
 
     /** A number, or an expression that gives one. */
@@ -26,13 +26,13 @@ final class Arguments {
         return (int) number;
     }
 
-    static void none(String text) {
+    public static void none(String text) {
         if (!text.isEmpty()) {
             throw new CommandError("Junk at end of arguments.");
         }
     }
 
-    static String required(String text, String what) {
+    public static String required(String text, String what) {
         if (text.isEmpty()) {
             throw new CommandError("Argument required (" + what + ").");
         }

@@ -37,7 +37,7 @@ public final class DebugCommand implements Subcommand {
         }
         options.check();
         Launch.Program program = Launch.Program.of(Caller.exactArguments(command));
-        try (JoinedTarget target = new JoinedTarget(program, OpenJournal::targetOn, console::say);
+        try (JoinedTarget target = new JoinedTarget(program, console::say);
                 Debugger debugger = new Debugger(target, console::say)) {
             return options.run(
                     console,

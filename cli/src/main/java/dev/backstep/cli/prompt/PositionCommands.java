@@ -3,6 +3,7 @@ package dev.backstep.cli.prompt;
 import static dev.backstep.cli.prompt.Command.Group.MOVE;
 import static dev.backstep.cli.prompt.Command.Group.RECORD;
 
+import dev.backstep.cli.journals.Positions;
 import dev.backstep.cli.prompt.Command.Completion;
 import dev.backstep.engine.control.Debugger;
 import dev.backstep.engine.target.Target;

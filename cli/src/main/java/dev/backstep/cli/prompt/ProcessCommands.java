@@ -62,17 +62,15 @@ final class ProcessCommands {
     }
 
     static ProcessInfo process(Debugger debugger, int number) {
-        return debugger.target().processes().stream()
-                .filter(process -> process.number() == number)
-                .findFirst()
+        return debugger.target()
+                .findProcess(number)
                 .orElseThrow(() -> new CommandError("Inferior ID " + number + " not known."));
     }
 
     /** Such as {@code Thread 4242.4243}: the kernel's ids of the process and the thread. */
     static String targetId(Debugger debugger, int number) {
-        ThreadInfo thread = debugger.target().threads().stream()
-                .filter(info -> info.number() == number)
-                .findFirst()
+        ThreadInfo thread = debugger.target()
+                .findThread(number)
                 .orElseThrow(() -> new CommandError("Unknown thread " + number + "."));
         return targetId(debugger, thread);
     }
@@ -215,16 +213,14 @@ final class ProcessCommands {
         session.println(String.format(
                 "%18s %18s %10s %10s  %-5s  %s", "Start Addr", "End Addr", "Size", "Offset", "Perms", "objfile"));
         for (Mapping mapping : debugger.target().mappings(debugger.process())) {
-            String permissions = ((mapping.protection() & 1) != 0 ? "r" : "-")
-                    + (mapping.isWritable() ? "w" : "-")
-                    + (mapping.isExecutable() ? "x" : "-");
+
             session.println(String.format(
                             "%#18x %#18x %#10x %#10x  %-5s  %s",
                             mapping.start(),
                             mapping.end(),
                             mapping.end() - mapping.start(),
                             mapping.offset(),
-                            permissions,
+                            mapping.permissions(),
                             mapping.name())
                     .stripTrailing());
         }

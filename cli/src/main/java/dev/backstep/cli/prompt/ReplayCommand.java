@@ -3,6 +3,8 @@ package dev.backstep.cli.prompt;
 import dev.backstep.cli.Console;
 import dev.backstep.cli.Subcommand;
 import dev.backstep.cli.journals.JournalArgument;
+import dev.backstep.cli.journals.OpenJournal;
+import dev.backstep.cli.journals.Positions;
 import dev.backstep.engine.control.Debugger;
 import dev.backstep.engine.control.Reason;
 import dev.backstep.engine.control.Stop;

@@ -3,6 +3,7 @@ package dev.backstep.cli.prompt;
 import static dev.backstep.cli.prompt.Command.Group.SESSION;
 
 import dev.backstep.cli.Failures;
+import dev.backstep.engine.symbols.SourceText;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -71,7 +72,7 @@ final class ScriptCommands {
             if (bytes.length > MAX_FILE_BYTES) {
                 throw new CommandError(file + " is larger than 16 MiB, the limit for a command file.");
             }
-            return CommandText.decode(bytes).lines().toList();
+            return SourceText.decode(file.toString(), bytes).lines();
         }
     }
 

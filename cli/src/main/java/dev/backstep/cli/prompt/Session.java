@@ -45,19 +45,13 @@ public final class Session {
         this.out = out;
         this.err = err;
         debugger.addListener(new Debugger.Listener() {
-            // Another front end may move the same debugger, and reports its own moves.
-            @Override
-            public void passed(Stop stop) {
-                if (depth > 0) {
-                    report(stop);
-                }
-            }
 
             @Override
             public void progressed(long position) {
                 progress(position);
             }
 
+            // Another front end may move the same debugger, and reports its own moves.
             @Override
             public void logged(String text) {
                 if (depth > 0) {

@@ -4,6 +4,7 @@ import dev.backstep.cli.Console;
 import dev.backstep.cli.ExitCodes;
 import dev.backstep.cli.Failures;
 import dev.backstep.engine.control.Debugger;
+import dev.backstep.engine.symbols.SourceText;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -135,7 +136,8 @@ final class SessionOptions {
                     throw new CommandError("a command is longer than 1 MiB");
                 }
             }
-            session.execute(CommandText.decode(line.toByteArray()));
+            session.execute(
+                    String.join(" ", SourceText.decode("", line.toByteArray()).lines()));
         }
     }
 }

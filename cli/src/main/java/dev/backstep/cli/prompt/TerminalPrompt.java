@@ -1,6 +1,7 @@
 package dev.backstep.cli.prompt;
 
 import dev.backstep.cli.Console;
+import dev.backstep.cli.Folders;
 import dev.backstep.engine.target.Target;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -107,9 +108,7 @@ final class TerminalPrompt implements AutoCloseable {
 
     /** Commands may name a program's secrets, so the folder is its owner's only. */
     private static Path historyFile(Map<String, String> environment) throws IOException {
-        String state = environment.getOrDefault("XDG_STATE_HOME", "");
-        Path home = Path.of(environment.getOrDefault("HOME", System.getProperty("user.home")));
-        Path folder = (state.isEmpty() ? home.resolve(".local/state") : Path.of(state)).resolve("backstep");
+        Path folder = Folders.ofUser(environment, "XDG_STATE_HOME", ".local/state");
         Files.createDirectories(
                 folder, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
         return folder.resolve("history");

@@ -6,8 +6,9 @@ import dev.backstep.btrace.timeline.Opening;
 import dev.backstep.btrace.timeline.Timeline;
 import dev.backstep.cli.Failures;
 import dev.backstep.cli.journals.Descriptions;
+import dev.backstep.cli.journals.OpenJournal;
 import dev.backstep.cli.look.Instruction;
-import dev.backstep.cli.prompt.OpenJournal;
+import dev.backstep.cli.record.RecordOptions;
 import dev.backstep.cli.report.Report.Failure;
 import dev.backstep.cli.report.Report.Kind;
 import dev.backstep.cli.report.Report.Switch;
@@ -122,7 +123,7 @@ final class Investigation {
         if (journal.start() > 0) {
             notes.add("History before position " + journal.start() + " was trimmed.");
         }
-        String seed = journal.header().settings().get("seed");
+        String seed = journal.header().settings().get(RecordOptions.SEED);
         if (seed != null) {
             notes.add("The schedule came from seed " + seed + ".");
         }

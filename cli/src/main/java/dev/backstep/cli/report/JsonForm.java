@@ -1,11 +1,11 @@
 package dev.backstep.cli.report;
 
-import com.google.gson.GsonBuilder;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonPrimitive;
 import dev.backstep.arch.syscall.Signals;
+import dev.backstep.cli.Json;
 import dev.backstep.cli.report.Report.FrameState;
 import dev.backstep.cli.report.Report.Place;
 import dev.backstep.cli.report.Report.Step;
@@ -14,14 +14,10 @@ import dev.backstep.cli.report.Report.Wait;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Function;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** A report as one JSON object. Its keys are public. */
 final class JsonForm {
-    /** What JSON allows in a string, but a terminal could act on. */
-    private static final Pattern UNSAFE = Pattern.compile("[\\x7f-\\x9f\\x{202a}-\\x{202e}\\x{2066}-\\x{2069}]");
 
     private JsonForm() {}
 
@@ -54,16 +50,7 @@ final class JsonForm {
             return object;
         }));
         out.add("notes", array(report.notes(), JsonPrimitive::new));
-        String text = new GsonBuilder()
-                .setPrettyPrinting()
-                .serializeNulls()
-                .disableHtmlEscaping()
-                .create()
-                .toJson(out);
-        return UNSAFE.matcher(text)
-                        .replaceAll(match -> Matcher.quoteReplacement(
-                                String.format("\\u%04x", (int) match.group().charAt(0))))
-                + "\n";
+        return Json.text(out);
     }
 
     private static <T> JsonArray array(List<T> items, Function<T, JsonElement> each) {

@@ -1,5 +1,6 @@
 package dev.backstep.cli.report;
 
+import dev.backstep.arch.syscall.Errno;
 import dev.backstep.btrace.flow.History;
 import dev.backstep.cli.TerminalText;
 import dev.backstep.cli.report.Report.Output;
@@ -110,7 +111,7 @@ final class Past {
             return timed.sequence() > entry.get().sequence();
         });
         return Optional.of(new Call(entry.get(), returns.stream().findFirst()))
-                .filter(call -> call.result().map(Queries::isInterruption).orElse(true));
+                .filter(call -> call.result().map(Errno::isInterruption).orElse(true));
     }
 
     /** The last lines of the whole run, each at the position of the write that ended it. */

@@ -1,6 +1,5 @@
 package dev.backstep.cli.report;
 
-import dev.backstep.arch.syscall.Errno;
 import dev.backstep.cli.report.Past.Call;
 import dev.backstep.cli.report.Report.Place;
 import dev.backstep.cli.report.Report.Step;
@@ -17,10 +16,6 @@ import java.util.function.Function;
 
 /** Asks the recording what the prompt's {@code origin} and {@code syscalls} would, and words the answers as steps. */
 final class Queries {
-    /** The lowest of the kernel's own numbers for a call that is to be restarted. */
-    private static final int ERESTARTSYS = 512;
-
-    private static final int EINTR = 4;
 
     private final Debugger debugger;
     private final Stacks stacks;
@@ -50,11 +45,6 @@ final class Queries {
             }
             return new Report.Trail(steps, secrets.hideIn(origin.conclusion()));
         });
-    }
-
-    /** Whether a result only says that a signal, or the end of the recording, broke into the call. */
-    static boolean isInterruption(long result) {
-        return result == -EINTR || (result <= -ERESTARTSYS && result >= -Errno.ERESTART_RESTARTBLOCK);
     }
 
     String name(Call call) {

@@ -48,7 +48,7 @@ public final class ReportCommand implements Subcommand {
 
     @Override
     public int run(Console console) throws IOException {
-        console.out().print(Reports.of(console, argument).render(format));
+        console.out().print(Reports.render(console, argument, format));
         return ExitCodes.FINE;
     }
 }

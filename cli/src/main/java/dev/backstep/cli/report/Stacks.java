@@ -1,6 +1,7 @@
 package dev.backstep.cli.report;
 
 import dev.backstep.cli.Failures;
+import dev.backstep.cli.journals.OwnCode;
 import dev.backstep.cli.report.Report.FrameState;
 import dev.backstep.cli.report.Report.Line;
 import dev.backstep.cli.report.Report.Place;
@@ -12,6 +13,7 @@ import dev.backstep.engine.control.Debugger;
 import dev.backstep.engine.frames.Frame;
 import dev.backstep.engine.frames.Stack;
 import dev.backstep.engine.symbols.LoadedModule;
+import dev.backstep.engine.target.ProcessInfo;
 import dev.backstep.engine.target.Target;
 import dev.backstep.engine.target.ThreadInfo;
 import dev.backstep.engine.values.Context;
@@ -20,7 +22,6 @@ import dev.backstep.engine.values.NamedValue;
 import dev.backstep.engine.values.PrintOptions;
 import dev.backstep.engine.values.Value;
 import dev.backstep.engine.values.ValuePrinter;
-import dev.backstep.replay.query.Inquiry;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -36,10 +37,6 @@ final class Stacks {
     private static final int MAX_VALUE_CHARACTERS = 400;
     private static final int MAX_LINE_CHARACTERS = 300;
     private static final int SOURCE_CONTEXT = 3;
-
-    /** The headers of the C++ library, and Rust's own crates, whose code is compiled into a program. */
-    private static final List<String> LIBRARY_SOURCES =
-            List.of("/usr/include/", "/usr/lib/", "/rustc/", "/usr/src/rustc");
 
     private final Debugger debugger;
     private final Secrets secrets;
@@ -63,17 +60,10 @@ final class Stacks {
             return Place.UNKNOWN;
         }
         List<Frame> frames = frames(thread);
-        return Stream.concat(frames.stream().filter(Stacks::isOwn), frames.stream())
+        return Stream.concat(frames.stream().filter(OwnCode::runsIn), frames.stream())
                 .findFirst()
                 .map(Stacks::place)
                 .orElse(Place.UNKNOWN);
-    }
-
-    private static boolean isOwn(Frame frame) {
-        return Inquiry.isOwn(frame)
-                && frame.line().stream()
-                        .noneMatch(line ->
-                                LIBRARY_SOURCES.stream().anyMatch(line.file().path()::startsWith));
     }
 
     private static Place place(Frame frame) {
@@ -91,10 +81,9 @@ final class Stacks {
 
     /** The innermost {@code detailed} frames of the program's own code get their source lines and locals. */
     ThreadState describe(ThreadInfo thread, int detailed, @Nullable Wait waiting) {
-        int pid = debugger.target().processes().stream()
-                .filter(process -> process.number() == thread.process())
-                .mapToInt(process -> process.pid())
-                .findFirst()
+        int pid = debugger.target()
+                .findProcess(thread.process())
+                .map(ProcessInfo::pid)
                 .orElse(0);
         List<FrameState> states = new ArrayList<>();
         String cut;
@@ -102,7 +91,7 @@ final class Stacks {
             Stack stack = stack(thread.number());
             int left = detailed;
             for (Frame frame : stack.frames(MAX_FRAMES)) {
-                boolean full = left > 0 && isOwn(frame) && frame.line().isPresent();
+                boolean full = left > 0 && OwnCode.runsIn(frame) && frame.line().isPresent();
                 left -= full ? 1 : 0;
                 states.add(describe(Context.of(debugger.target(), thread.number(), frame), full));
             }

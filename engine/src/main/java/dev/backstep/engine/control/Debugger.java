@@ -39,9 +39,6 @@ public final class Debugger implements AutoCloseable {
     public interface Listener {
         default void stopped(Stop stop) {}
 
-        /** One step of a counted move has ended, and more follow. */
-        default void passed(Stop stop) {}
-
         /** Called a few times a second during a long move. */
         default void progressed(long position) {}
 
@@ -222,9 +219,7 @@ public final class Debugger implements AutoCloseable {
             stop = moveOnce(motion);
             long steps = motion.kind() == Motion.Kind.STEP_INSTRUCTION ? 1 : motion.count();
             for (long done = 1; done < steps && stop.has(Reason.Arrived.class); done++) {
-                for (Listener listener : listeners) {
-                    listener.passed(stop);
-                }
+
                 stop = moveOnce(motion);
             }
         } catch (RuntimeException e) {

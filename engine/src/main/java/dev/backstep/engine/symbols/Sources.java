@@ -2,6 +2,7 @@ package dev.backstep.engine.symbols;
 
 import dev.backstep.dwarf.FileSource;
 import dev.backstep.dwarf.model.SourceFile;
+import dev.backstep.dwarf.model.SourceLine;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -44,6 +45,13 @@ public final class Sources {
     /** The text, unless the file is nowhere to be found or larger than 64 MiB. */
     public Optional<SourceText> read(SourceFile file) {
         return read.computeIfAbsent(file, this::find);
+    }
+
+    /** The text of a line, if its file can be read and is long enough. */
+    public Optional<String> text(SourceLine line) {
+        return read(line.file())
+                .filter(source -> line.line() >= 1 && line.line() <= source.lineCount())
+                .map(source -> source.line(line.line()));
     }
 
     public boolean exists(SourceFile file) {

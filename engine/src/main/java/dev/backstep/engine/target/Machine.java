@@ -3,6 +3,7 @@ package dev.backstep.engine.target;
 import dev.backstep.arch.Architecture;
 import java.io.ByteArrayOutputStream;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +19,16 @@ public interface Machine {
     List<ProcessInfo> processes();
 
     List<ThreadInfo> threads();
+
+    default Optional<ProcessInfo> findProcess(int number) {
+        return processes().stream()
+                .filter(process -> process.number() == number)
+                .findFirst();
+    }
+
+    default Optional<ThreadInfo> findThread(int number) {
+        return threads().stream().filter(thread -> thread.number() == number).findFirst();
+    }
 
     /** The thread that runs the next instruction, or at the end of history the one that ran the last. */
     int runningThread();

@@ -8,4 +8,19 @@ public interface MappedFile {
 
     /** The whole file, read-only, fetched on first use. */
     ByteBuffer content();
+
+    /** A file that is at hand. It is equal only to itself. */
+    static MappedFile of(String path, ByteBuffer content) {
+        return new MappedFile() {
+            @Override
+            public String path() {
+                return path;
+            }
+
+            @Override
+            public ByteBuffer content() {
+                return content.asReadOnlyBuffer().rewind();
+            }
+        };
+    }
 }

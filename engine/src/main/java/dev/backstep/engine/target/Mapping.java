@@ -16,11 +16,20 @@ public record Mapping(
         String name,
         @Nullable MappedFile file,
         long offset) {
+    public boolean isReadable() {
+        return (protection & 1) != 0;
+    }
+
     public boolean isWritable() {
         return (protection & 2) != 0;
     }
 
     public boolean isExecutable() {
         return (protection & 4) != 0;
+    }
+
+    /** Such as {@code r-x}. */
+    public String permissions() {
+        return (isReadable() ? "r" : "-") + (isWritable() ? "w" : "-") + (isExecutable() ? "x" : "-");
     }
 }

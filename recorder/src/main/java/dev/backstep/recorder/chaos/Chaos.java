@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * says where priorities change. So a thread can be starved for as long as others have work, which is what most races
  * need, while one that spins or hogs the CPU drops to the lowest priority, so that every run makes progress.
  */
-public final class Chaos implements Schedule {
+public class Chaos implements Schedule {
     private static final int ROOM_BYTES = 512 << 10;
     /** What a stop counts for against a thread's allowance. */
     private static final int TURN_BYTES = 16 << 10;

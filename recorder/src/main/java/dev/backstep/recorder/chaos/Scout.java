@@ -1,13 +1,11 @@
 package dev.backstep.recorder.chaos;
 
 import dev.backstep.journal.Mode;
-import dev.backstep.recorder.guest.GuestThread;
 import dev.backstep.recorder.log.LogBuffers;
 import dev.backstep.recorder.process.Schedule;
 import dev.backstep.recorder.process.Stage;
 import dev.backstep.recorder.translate.Site;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -26,7 +24,7 @@ public final class Scout {
     public Schedule next(long seed) {
         boolean surveys = runs < FIRST_SURVEYS || runs % RUNS_PER_SURVEY == 0;
         runs++;
-        return new Learning(new Chaos(seed, steering), surveys);
+        return new Learning(seed, surveys);
     }
 
     private void learn(Steering measured, @Nullable Survey survey) {
@@ -51,19 +49,18 @@ public final class Scout {
         return Math.max(now, (before + now + 1) / 2);
     }
 
-    private final class Learning implements Schedule {
-        private final Chaos chaos;
+    private final class Learning extends Chaos {
         private final boolean surveys;
         private @Nullable Survey survey;
 
-        Learning(Chaos chaos, boolean surveys) {
-            this.chaos = chaos;
+        Learning(long seed, boolean surveys) {
+            super(seed, steering);
             this.surveys = surveys;
         }
 
         @Override
         public void begin(Stage stage) {
-            chaos.begin(stage);
+            super.begin(stage);
             if (surveys && stage.tools().mode == Mode.FULL) {
                 survey = new Survey(stage);
                 stage.inspectChunks().accept(survey::examine);
@@ -71,33 +68,8 @@ public final class Scout {
         }
 
         @Override
-        public boolean isRepeatable() {
-            return true;
-        }
-
-        @Override
-        public boolean stopsAtEveryCall() {
-            return true;
-        }
-
-        @Override
-        public boolean isWaiting(Collection<GuestThread> ready) {
-            return chaos.isWaiting(ready);
-        }
-
-        @Override
-        public Choice choose(Collection<GuestThread> ready, @Nullable Turn last) {
-            return chaos.choose(ready, last);
-        }
-
-        @Override
-        public void ended(Turn turn) {
-            chaos.ended(turn);
-        }
-
-        @Override
         public void end() {
-            learn(chaos.measured(), survey);
+            learn(measured(), survey);
         }
     }
 }

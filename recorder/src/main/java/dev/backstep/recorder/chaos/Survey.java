@@ -1,16 +1,18 @@
 package dev.backstep.recorder.chaos;
 
-import dev.backstep.arch.recipe.Formulas;
-import dev.backstep.arch.recipe.Op;
+import dev.backstep.arch.recipe.Recipe;
+import dev.backstep.arch.recipe.RecipeCodec;
 import dev.backstep.arch.recipe.Step;
 import dev.backstep.journal.Block;
 import dev.backstep.journal.Chunk;
 import dev.backstep.recorder.guest.GuestThread;
 import dev.backstep.recorder.kernel.Region;
 import dev.backstep.recorder.process.Stage;
+import dev.backstep.recorder.step.Capturer;
 import dev.backstep.recorder.step.Form;
 import dev.backstep.recorder.translate.Site;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Comparator;
@@ -41,7 +43,9 @@ final class Survey {
     private final LongHashSet shared = new LongHashSet();
     private final List<Accessor> accessors = new ArrayList<>();
     private final Map<Integer, Long2ObjectHashMap<Accessor>> accessorsBySpace = new HashMap<>();
-    private long[] values = new long[256];
+    private final Capturer capturer = new Capturer(ByteOrder.LITTLE_ENDIAN);
+    private final long[] values = new long[RecipeCodec.MAX_STEPS];
+    private byte[] logged = {};
     private long evaluated;
 
     /** An instruction that accesses memory. One in generated code has no site. */
@@ -120,37 +124,18 @@ final class Survey {
     }
 
     private void evaluate(GuestThread thread, Form form, long pc, long[] registers, ByteBuffer log, int start) {
-        List<Step> steps = form.recipe().steps();
-        values = steps.size() > values.length ? new long[steps.size()] : values;
-        int at = start;
-        for (int i = 0; i < steps.size(); i++) {
-            Step step = steps.get(i);
-            long a = operand(step.a());
+        Recipe recipe = form.recipe();
+        logged = recipe.loggedBytes() > logged.length ? new byte[recipe.loggedBytes()] : logged;
+        log.get(start, logged, 0, recipe.loggedBytes());
+        capturer.values(recipe, pc, registers, logged, values);
+        for (Step step : recipe.steps()) {
             switch (step.op()) {
-                case PC -> values[i] = pc + step.k();
-                case READ -> values[i] = registers[(int) step.k()];
-                case SET -> registers[(int) step.k()] = a;
-                case LOAD, CAPTURE, CAPTURE_MEMORY -> {
-                    long value = 0;
-                    for (int j = 0; j < step.size(); j++) {
-                        value |= (log.get(at++) & 0xffL) << (8 * j);
-                    }
-                    values[i] = step.b() == Step.NONE ? value : value & Formulas.bitsOf(operand(step.b()));
-                    if (step.op() == Op.LOAD) {
-                        accessed(thread, form, pc, a, false);
-                    }
-                }
-                case STORE, COPY, FILL, STORE_BULK -> accessed(thread, form, pc, a, true);
-                case USES, LOAD_BULK -> {}
-                default ->
-                    values[i] =
-                            Formulas.apply(step.op(), step.size(), step.k(), a, operand(step.b()), operand(step.c()));
+                case SET -> registers[(int) step.k()] = values[step.a()];
+                case LOAD -> accessed(thread, form, pc, values[step.a()], false);
+                case STORE, COPY, FILL, STORE_BULK -> accessed(thread, form, pc, values[step.a()], true);
+                default -> {}
             }
         }
-    }
-
-    private long operand(int index) {
-        return index == Step.NONE ? 0 : values[index];
     }
 
     private void accessed(GuestThread thread, Form form, long pc, long address, boolean isWrite) {

@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 
 /** Collects what a debugger can catch from the journal's events. */
 final class Happenings {
@@ -15,10 +16,12 @@ final class Happenings {
 
     private final List<Happening> waiting = new ArrayList<>();
     private final Map<Integer, Integer> calls = new HashMap<>();
+    /** By thread, the signal that has been reported and is still to be delivered. */
+    private final Map<Integer, Integer> foretold = new HashMap<>();
+
     private int actor;
     private int forked;
     private boolean mappingsChanged;
-    private boolean signalIsKnown;
 
     void hear(Event event) {
         if (event instanceof Event.SyscallEntered call) {
@@ -28,10 +31,10 @@ final class Happenings {
         } else if (event instanceof Event.SyscallReturned call) {
             add(Kind.SYSCALL_RETURN, call.thread(), calls.getOrDefault(call.thread(), -1));
         } else if (event instanceof Event.Signal signal) {
-            if (!signalIsKnown) {
+            if (!foretold.remove(signal.thread(), signal.number())) {
                 add(Kind.SIGNAL, signal.thread(), signal.number());
             }
-            signalIsKnown = false;
+
         } else if (event instanceof Event.ProcessStarted process && process.parent() != 0) {
             forked = process.process();
             add(Kind.FORK, actor, forked);
@@ -55,11 +58,20 @@ final class Happenings {
                 || (event instanceof Event.Protected range && (range.protection() & EXECUTABLE) != 0);
     }
 
-    /** A signal is reported before it is delivered, because afterwards there would be nothing left to look at. */
+    /**
+     * A fatal signal is reported before it is delivered, because afterwards there would be nothing left to look at. It
+     * arrives once more if a recording starts or stops in between, which is no news.
+     */
     void foretell(int thread, int signal) {
-        add(Kind.SIGNAL, thread, signal);
-        add(Kind.FATAL_SIGNAL, thread, signal);
-        signalIsKnown = true;
+        if (!Objects.equals(foretold.put(thread, signal), signal)) {
+            add(Kind.SIGNAL, thread, signal);
+            add(Kind.FATAL_SIGNAL, thread, signal);
+        }
+    }
+
+    /** A thread has run on, so a fault that was foretold did not come again. */
+    void ran(int thread) {
+        foretold.remove(thread);
     }
 
     /** What has happened since the last call. Mappings change only by a call of the thread that last ran. */

@@ -35,16 +35,6 @@ final class LiveMove implements Schedule {
     private static final int STEPS_BEFORE_FENCING = 200;
 
     private static final int MAX_FENCED_BYTES = 1 << 16;
-    /** The signals that do not end a process by default. */
-    private static final Set<Integer> HARMLESS = Set.of(
-            Signals.SIGCHLD,
-            Signals.SIGCONT,
-            Signals.SIGSTOP,
-            Signals.SIGTSTP,
-            Signals.SIGTTIN,
-            Signals.SIGTTOU,
-            Signals.SIGURG,
-            Signals.SIGWINCH);
 
     final Conditions conditions;
 
@@ -132,6 +122,9 @@ final class LiveMove implements Schedule {
 
     private void examine(Turn turn, long before) {
         GuestThread thread = turn.thread();
+        if (supervisor.position() != before) {
+            happenings.ran(thread.number);
+        }
         SignalInfo signal = thread.pendingSignal;
         if (signal != null && signal.number() == Signals.SIGINT && signal.code() == SignalInfo.FROM_KERNEL) {
             thread.pendingSignal = null; // Ctrl-C on the terminal is meant for the debugger
@@ -148,7 +141,8 @@ final class LiveMove implements Schedule {
     private static boolean isFatal(GuestThread thread, SignalInfo signal) {
         long bit = SignalInfo.bit(signal.number());
         boolean isHandled = (ThreadStatus.caughtSignals(thread.tid) & ~thread.blockedOfOurs & bit) != 0;
-        boolean isIgnored = (ThreadStatus.ignoredSignals(thread.tid) & bit) != 0 || HARMLESS.contains(signal.number());
+        boolean isIgnored =
+                (ThreadStatus.ignoredSignals(thread.tid) & bit) != 0 || !Signals.endsByDefault(signal.number());
         return !isHandled && (signal.isFault() || !isIgnored);
     }
 

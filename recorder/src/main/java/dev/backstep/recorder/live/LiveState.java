@@ -32,26 +32,6 @@ final class LiveState {
 
     private record Shown(List<Region> regions, List<Mapping> mappings) {}
 
-    private static final class LiveFile implements MappedFile {
-        private final String path;
-        private final ByteBuffer content;
-
-        LiveFile(String path, ByteBuffer content) {
-            this.path = path;
-            this.content = content;
-        }
-
-        @Override
-        public String path() {
-            return path;
-        }
-
-        @Override
-        public ByteBuffer content() {
-            return content.asReadOnlyBuffer().clear().limit(content.limit());
-        }
-    }
-
     void hear(Event event) {
         if (event instanceof Event.ProcessStarted started) {
             pids.put(started.process(), started.pid());
@@ -156,7 +136,7 @@ final class LiveState {
             ByteBuffer content = region.content();
             MappedFile file = content == null
                     ? null
-                    : files.computeIfAbsent(content, bytes -> new LiveFile(region.name(), bytes));
+                    : files.computeIfAbsent(content, bytes -> MappedFile.of(region.name(), bytes));
             mappings.add(new Mapping(
                     region.start(), region.end(), region.protection(), region.name(), file, region.offset()));
         }

@@ -19,16 +19,6 @@ final class RemoteSignals {
     private static final long RESET_ON_DELIVERY = 0x80000000L;
     private static final int NOT_MAPPED = 1;
     private static final int NOT_PERMITTED = 2;
-    /** What does not end a process by default. Job control is left out of such a recording. */
-    private static final Set<Integer> HARMLESS = Set.of(
-            Signals.SIGCHLD,
-            Signals.SIGCONT,
-            Signals.SIGURG,
-            Signals.SIGWINCH,
-            Signals.SIGSTOP,
-            Signals.SIGTSTP,
-            Signals.SIGTTIN,
-            Signals.SIGTTOU);
 
     private static final Set<Integer> FAULTS =
             Set.of(Signals.SIGSEGV, Signals.SIGBUS, Signals.SIGILL, Signals.SIGFPE, Signals.SIGTRAP);
@@ -58,10 +48,11 @@ final class RemoteSignals {
         return action == null ? DEFAULT : action.handler;
     }
 
+    /** Job control is left out of such a recording, so its signals count as ignored. */
     boolean isIgnored(int signal) {
         return handlerOf(signal) == IGNORE
                 ? !FAULTS.contains(signal)
-                : handlerOf(signal) == DEFAULT && HARMLESS.contains(signal);
+                : handlerOf(signal) == DEFAULT && !Signals.endsByDefault(signal);
     }
 
     /** Returns the next signal or the end, if one came first. */

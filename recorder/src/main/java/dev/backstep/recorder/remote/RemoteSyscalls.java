@@ -2,6 +2,7 @@ package dev.backstep.recorder.remote;
 
 import dev.backstep.arch.CallingConvention;
 import dev.backstep.arch.Register;
+import dev.backstep.arch.syscall.Errno;
 import dev.backstep.arch.syscall.Signals;
 import dev.backstep.arch.syscall.SyscallTable;
 import dev.backstep.journal.Exit;
@@ -15,11 +16,10 @@ import org.jspecify.annotations.Nullable;
  * comes back. As everywhere, the instruction is logged on the way in, and the result shows in the registers after it.
  */
 final class RemoteSyscalls {
-    static final Stub.Stop DETACHED = new Stub.Stop(0, new Exit(Exit.Kind.DETACHED, 0));
+    private static final Stub.Stop DETACHED = new Stub.Stop(0, Exit.DETACHED);
 
     private static final long CLONE_VM = 0x100;
     private static final long CLONE_VFORK = 0x4000;
-    private static final long RESTART = -512;
 
     private final Stub stub;
     private final RemoteThread thread;
@@ -86,7 +86,7 @@ final class RemoteSyscalls {
         }
         thread.reload();
         long result = thread.pc() == pc && destination != pc
-                ? RESTART
+                ? -Errno.ERESTARTSYS
                 : names.result().value(thread.registers);
         if (action != null && result == 0) {
             signals.set((int) arguments[0], action);

@@ -111,8 +111,12 @@ public final class Capturer {
 
     /** The value of every step, given the log. */
     public long[] values(Recipe recipe, long pc, long[] before, byte[] log) {
+        return values(recipe, pc, before, log, new long[recipe.steps().size()]);
+    }
+
+    /** The same, in an array that has room for them. */
+    public long[] values(Recipe recipe, long pc, long[] before, byte[] log, long[] values) {
         List<Step> steps = recipe.steps();
-        long[] values = new long[steps.size()];
         int at = 0;
         for (int i = 0; i < steps.size(); i++) {
             Step step = steps.get(i);
@@ -144,7 +148,8 @@ public final class Capturer {
             case READ -> before[(int) step.k()];
             case CAPTURE -> littleEndian(log, at, step.size());
             case LOAD, CAPTURE_MEMORY -> {
-                long value = littleEndian(log, at, step.size()) & Formulas.bitsOf(mask(step, values));
+                long value = littleEndian(log, at, step.size())
+                        & (step.b() == Step.NONE ? -1 : Formulas.bitsOf(values[step.b()]));
                 yield bigEndian ? Long.reverseBytes(value) >>> (64 - 8 * step.size()) : value;
             }
             case SET, STORE, USES, COPY, FILL, LOAD_BULK, STORE_BULK -> 0;

@@ -7,7 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import dev.backstep.arch.Register;
 import dev.backstep.arch.RegisterSet;
 import dev.backstep.arch.x86.X86Words;
-import dev.backstep.cli.prompt.OpenJournal;
+import dev.backstep.cli.journals.OpenJournal;
 import dev.backstep.engine.target.Bytes;
 import dev.backstep.engine.target.Mapping;
 import dev.backstep.engine.target.Target;

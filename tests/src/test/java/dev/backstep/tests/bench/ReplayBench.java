@@ -1,6 +1,6 @@
 package dev.backstep.tests.bench;
 
-import dev.backstep.cli.prompt.OpenJournal;
+import dev.backstep.cli.journals.OpenJournal;
 import dev.backstep.cli.prompt.Session;
 import dev.backstep.tests.support.Fixture;
 import dev.backstep.tests.support.Scratch;

@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class LiveTest {
@@ -108,7 +109,8 @@ class LiveTest {
                         "step",
                         "reverse-next",
                         "next",
-                        "reverse-next 2",
+                        "reverse-next",
+                        "reverse-next",
                         "record stop",
                         "step",
                         "continue")
@@ -128,7 +130,9 @@ class LiveTest {
     @Test
     void liveSteppingStopsWhereReplayDoes() {
         for (Fixture fixture : List.of(Builds.of("steps.c", "gcc"), Builds.of("jumps.cc", "g++"))) {
-            String[] words = {"start", "step 24", "start", "next 18"};
+            String[] words = ("start " + "step ".repeat(24) + "start " + "next ".repeat(18))
+                    .strip()
+                    .split(" ", -1);
             assertEquals(
                     linesShown(fixture.record().replay(words)),
                     linesShown(
@@ -162,6 +166,17 @@ class LiveTest {
                         "$1 = 11",
                         "Program terminated with signal SIGSEGV");
         assertEquals("The program is not being run.\n", result.err());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"abort.c, SIGABRT, record", "watch.c, SIGSEGV, record btrace"})
+    void aFatalSignalIsReportedOnceThoughARecordingStartsBeforeItIsDelivered(
+            String name, String signal, String record) {
+        assertThat(Backstep.debug(Builds.of(name, "gcc").binary(), "run", record, "next")
+                        .succeeded()
+                        .out())
+                .containsOnlyOnce("Program received signal " + signal)
+                .contains("Program terminated with signal " + signal);
     }
 
     @Test

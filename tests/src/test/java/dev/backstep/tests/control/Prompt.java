@@ -2,7 +2,7 @@ package dev.backstep.tests.control;
 
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
-import dev.backstep.cli.prompt.OpenJournal;
+import dev.backstep.cli.journals.OpenJournal;
 import dev.backstep.cli.prompt.Session;
 import dev.backstep.engine.control.Debugger;
 import dev.backstep.engine.frames.Frame;

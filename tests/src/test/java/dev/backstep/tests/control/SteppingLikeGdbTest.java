@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -53,6 +54,22 @@ class SteppingLikeGdbTest {
                 assertEquals(String.join("\n", expected), String.join("\n", stops), command);
             }
         }
+    }
+
+    @Test
+    void aCountedStepShowsOnlyWhereItEnds() {
+        Fixture program = Builds.of("steps.c", "gcc");
+        String[] script = {"start", "echo @from\\n", "step 5", "next 3", "step 2", "echo @to\\n"};
+        assertEquals(
+                linesShown(Gdb.batch(program.binary(), script)),
+                linesShown(program.record().replay(script)));
+    }
+
+    private static List<String> linesShown(String output) {
+        return output.substring(output.indexOf("@from\n"), output.indexOf("@to\n"))
+                .lines()
+                .filter(line -> line.matches("\\d+\t.*"))
+                .toList();
     }
 
     private static List<String> gdbStops(Fixture program, String command) {

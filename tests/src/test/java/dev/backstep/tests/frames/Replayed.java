@@ -1,6 +1,6 @@
 package dev.backstep.tests.frames;
 
-import dev.backstep.cli.prompt.OpenJournal;
+import dev.backstep.cli.journals.OpenJournal;
 import dev.backstep.dwarf.FileSource;
 import dev.backstep.engine.frames.Frame;
 import dev.backstep.engine.frames.Stack;

@@ -8,7 +8,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assertions.fail;
 
 import dev.backstep.arch.x86.X86Words;
-import dev.backstep.cli.prompt.OpenJournal;
+import dev.backstep.cli.journals.OpenJournal;
 import dev.backstep.engine.target.Bytes;
 import dev.backstep.engine.target.Target;
 import dev.backstep.journal.Journal;

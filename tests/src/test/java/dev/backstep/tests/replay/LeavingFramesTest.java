@@ -2,7 +2,7 @@ package dev.backstep.tests.replay;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.backstep.cli.prompt.OpenJournal;
+import dev.backstep.cli.journals.OpenJournal;
 import dev.backstep.engine.control.Debugger;
 import dev.backstep.engine.frames.Frame;
 import dev.backstep.engine.target.Direction;

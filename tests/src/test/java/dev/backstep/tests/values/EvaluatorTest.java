@@ -2,7 +2,7 @@ package dev.backstep.tests.values;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.backstep.cli.prompt.OpenJournal;
+import dev.backstep.cli.journals.OpenJournal;
 import dev.backstep.cli.prompt.Session;
 import dev.backstep.engine.control.Debugger;
 import dev.backstep.engine.expr.Expression;

@@ -1,7 +1,5 @@
-package dev.backstep.cli.core;
+package dev.backstep.arch;
 
-import dev.backstep.arch.Architecture;
-import dev.backstep.arch.Register;
 import dev.backstep.arch.x86.X86Words;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -10,7 +8,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** A thread's registers in the layouts that Linux gives them in core files. */
-final class RegisterNotes {
+public final class CoreRegisters {
     private static final int NT_FPREGSET = 2;
     private static final int NT_X86_XSTATE = 0x202;
     private static final int NT_S390_VXRS_LOW = 0x309;
@@ -31,13 +29,13 @@ final class RegisterNotes {
     private final Architecture architecture;
     private final long[] words;
 
-    RegisterNotes(Architecture architecture, long[] words) {
+    public CoreRegisters(Architecture architecture, long[] words) {
         this.architecture = architecture;
         this.words = words;
     }
 
     /** The {@code pr_reg} field of the thread's status. */
-    byte[] general() {
+    public byte[] general() {
         return switch (architecture.name()) {
             case "x86_64" ->
                 row(
@@ -62,19 +60,19 @@ final class RegisterNotes {
     }
 
     /** The notes that follow the status. */
-    List<Note> others() {
+    public List<CoreNote> others() {
         return switch (architecture.name()) {
-            case "x86_64" -> withXsave(Note.core(NT_FPREGSET, fxsave()));
-            case "i386" -> withXsave(Note.linux(NT_PRXFPREG, fxsave()));
+            case "x86_64" -> withXsave(CoreNote.core(NT_FPREGSET, fxsave()));
+            case "i386" -> withXsave(CoreNote.linux(NT_PRXFPREG, fxsave()));
             case "aarch64" ->
                 List.of(
-                        Note.core(
+                        CoreNote.core(
                                 NT_FPREGSET,
                                 area(528)
                                         .put(row(16, series("v%d", 0, 32)))
                                         .put(row(4, "fpsr fpcr"))
                                         .array()),
-                        Note.linux(
+                        CoreNote.linux(
                                 NT_ARM_TLS,
                                 row(
                                         8,
@@ -84,7 +82,7 @@ final class RegisterNotes {
                                                 .pointer()
                                                 .name())));
             case "riscv64" ->
-                List.of(Note.core(
+                List.of(CoreNote.core(
                         NT_FPREGSET,
                         row(
                                 8,
@@ -94,17 +92,18 @@ final class RegisterNotes {
         };
     }
 
-    private List<Note> s390Floats() {
-        List<Note> notes = new ArrayList<>(List.of(Note.core(NT_FPREGSET, row(8, "fpc " + series("f%d", 0, 16)))));
+    private List<CoreNote> s390Floats() {
+        List<CoreNote> notes =
+                new ArrayList<>(List.of(CoreNote.core(NT_FPREGSET, row(8, "fpc " + series("f%d", 0, 16)))));
         if (architecture.registers().named("v0l").isPresent()) {
-            notes.add(Note.linux(NT_S390_VXRS_LOW, row(8, series("v%dl", 0, 16))));
-            notes.add(Note.linux(NT_S390_VXRS_HIGH, row(16, series("v%d", 16, 32))));
+            notes.add(CoreNote.linux(NT_S390_VXRS_LOW, row(8, series("v%dl", 0, 16))));
+            notes.add(CoreNote.linux(NT_S390_VXRS_HIGH, row(16, series("v%d", 16, 32))));
         }
         return notes;
     }
 
-    private List<Note> withXsave(Note legacy) {
-        List<Note> notes = new ArrayList<>(List.of(legacy));
+    private List<CoreNote> withXsave(CoreNote legacy) {
+        List<CoreNote> notes = new ArrayList<>(List.of(legacy));
         boolean avx512 = architecture.registers().named("zmm0h").isPresent();
         if (architecture.registers().named("ymm0h").isPresent()) {
             long components = avx512 ? 0xe7 : 0x7;
@@ -119,7 +118,7 @@ final class RegisterNotes {
                 area.put(ZMM_UPPER_AT, row(32, series("zmm%dh", 0, 16)));
                 area.put(ZMM16_AT, row(64, series("zmm%d", 16, 32)));
             }
-            notes.add(Note.linux(NT_X86_XSTATE, area.array()));
+            notes.add(CoreNote.linux(NT_X86_XSTATE, area.array()));
         }
         return notes;
     }
@@ -150,7 +149,8 @@ final class RegisterNotes {
         return ByteBuffer.allocate(size).order(architecture.byteOrder());
     }
 
-    private static String series(String pattern, int from, int to) {
+    /** Names with spaces between them, for the numbers up to but not including {@code to}. */
+    static String series(String pattern, int from, int to) {
         return IntStream.range(from, to)
                 .mapToObj(i -> pattern.replace("%d", Integer.toString(i)))
                 .collect(Collectors.joining(" "));

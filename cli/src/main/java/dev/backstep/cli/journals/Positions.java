@@ -1,4 +1,6 @@
-package dev.backstep.cli.prompt;
+package dev.backstep.cli.journals;
+
+import dev.backstep.cli.CommandFailure;
 
 /** Reads a POSITION, as the command line and the prompt take it. */
 public final class Positions {
@@ -13,12 +15,12 @@ public final class Positions {
             return end;
         }
         if (!text.matches("[0-9]{1,18}")) {
-            throw new CommandError("\"" + text + "\" is not a position: give start, end or a number.");
+            throw new CommandFailure("\"" + text + "\" is not a position: give start, end or a number.");
         }
         long position = Long.parseLong(text);
         if (position < start || position > end) {
-            throw new CommandError("Position " + position + " is outside the recorded history, which runs from " + start
-                    + " to " + end + ".");
+            throw new CommandFailure("Position " + position + " is outside the recorded history, which runs from "
+                    + start + " to " + end + ".");
         }
         return position;
     }

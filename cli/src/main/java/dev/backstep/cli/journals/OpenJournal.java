@@ -1,11 +1,10 @@
-package dev.backstep.cli.prompt;
+package dev.backstep.cli.journals;
 
 import dev.backstep.btrace.BranchTraceTarget;
 import dev.backstep.btrace.flow.History;
 import dev.backstep.btrace.search.HistoryTarget;
 import dev.backstep.btrace.timeline.Opening;
 import dev.backstep.cli.Console;
-import dev.backstep.cli.journals.JournalArgument;
 import dev.backstep.cli.pack.Pack;
 import dev.backstep.engine.control.Debugger;
 import dev.backstep.journal.Journal;
