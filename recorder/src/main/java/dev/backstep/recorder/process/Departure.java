@@ -4,6 +4,7 @@ import dev.backstep.arch.syscall.Signals;
 import dev.backstep.journal.Exit;
 import dev.backstep.linux.Libc;
 import dev.backstep.linux.Ptrace;
+import dev.backstep.linux.SignalInfo;
 import dev.backstep.linux.WaitStatus;
 import dev.backstep.recorder.guest.GuestProcess;
 import dev.backstep.recorder.guest.GuestThread;
@@ -76,9 +77,11 @@ final class Departure {
             GuestThread thread = process.threads.get(0);
             images.store(thread);
             tools.translations.vacate(thread, 0, Integer.MAX_VALUE);
-            // That call took the thread out of its signal's stop. A fault will come again by itself.
-            if (thread.pendingSignal != null && !thread.pendingSignal.isFault()) {
-                tracer.resend(thread, thread.pendingSignal);
+            // That call took the thread out of its signal's stop. A fault will come again by itself, but a trap
+            // follows its instruction.
+            SignalInfo pending = thread.pendingSignal;
+            if (pending != null && (!pending.isFault() || pending.number() == Signals.SIGTRAP)) {
+                tracer.resend(thread, pending);
             }
             thread.pendingSignal = null;
         }

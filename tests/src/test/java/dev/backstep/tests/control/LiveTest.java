@@ -169,7 +169,7 @@ class LiveTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"abort.c, SIGABRT, record", "watch.c, SIGSEGV, record btrace"})
+    @CsvSource({"abort.c, SIGABRT, record", "trap.c, SIGTRAP, record", "watch.c, SIGSEGV, record btrace"})
     void aFatalSignalIsReportedOnceThoughARecordingStartsBeforeItIsDelivered(
             String name, String signal, String record) {
         assertThat(Backstep.debug(Builds.of(name, "gcc").binary(), "run", record, "next")
