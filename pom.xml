@@ -192,9 +192,6 @@
               <backstep.root>${maven.multiModuleProjectDirectory}</backstep.root>
               <backstep.test.cache>${project.build.directory}/cache</backstep.test.cache>
             </systemPropertyVariables>
-            <environmentVariables>
-              <BACKSTEP_NO_BUILD>1</BACKSTEP_NO_BUILD>
-            </environmentVariables>
           </configuration>
         </plugin>
       </plugins>

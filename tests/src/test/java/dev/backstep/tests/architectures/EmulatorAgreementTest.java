@@ -83,8 +83,7 @@ class EmulatorAgreementTest {
             assertEquals("11 three 584 0 2.799\n", Files.readString(qemu.output));
         }
         try (Journal journal = Journals.open(folder);
-                Target target = OpenJournal.targetOn(
-                        journal, Map.of("XDG_CACHE_HOME", Scratch.folder().toString()))) {
+                Target target = OpenJournal.targetOn(journal, Backstep.FOLDERS)) {
             assertEquals(position, journal.end());
             assertEquals(List.of(), Verifier.verify(journal).faults());
             assertEquals(

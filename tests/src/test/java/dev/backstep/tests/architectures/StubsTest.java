@@ -75,7 +75,7 @@ class StubsTest {
                         "return")
                 .merged()
                 .start()) {
-            String port = server.await("Listening on port (\\d+)").group(1);
+            String port = server.await("Listening on port (\\d+)\n").group(1);
             Backstep.call("record", "-o", journal, "--remote", "127.0.0.1:" + port)
                     .exited(7);
         }

@@ -8,7 +8,6 @@ import dev.backstep.tests.support.Recording;
 import dev.backstep.tests.support.Run;
 import dev.backstep.tests.support.Scratch;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
@@ -56,9 +55,7 @@ public enum Toolchain {
     /** Runs {@code record} with few environment variables, each of which costs the loader thousands of steps. */
     public static Recording record(String input, Map<String, Object> variables, Object... arguments) {
         Path journal = Scratch.path("journal");
-        Run run = Backstep.command("record", "-o", journal, arguments)
-                .input(input)
-                .within(Duration.ofMinutes(3));
+        Run run = Backstep.command("record", "-o", journal, arguments).input(input);
         for (String name : System.getenv().keySet()) {
             run = name.matches("PATH|JAVA_HOME|BACKSTEP_.*|XDG_CACHE_HOME") ? run : run.env(name, null);
         }

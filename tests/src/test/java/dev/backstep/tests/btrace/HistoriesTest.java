@@ -67,7 +67,7 @@ class HistoriesTest {
 
     @Test
     void modifiersAddInstructionNumbersAndLines() {
-        long end = Long.parseLong(Walk.TRACE.replay("when").replaceAll("(?s).*Position (\\d+).*", "$1"));
+        long end = Walk.TRACE.positionAfter();
         int crash = Walk.FIXTURE.lineOf("@crash");
         assertThat(rows(Walk.TRACE, CALLS + " /il"))
                 .hasSize(10)

@@ -28,7 +28,7 @@ class PerfettoTest {
             new GsonBuilder().setStrictness(Strictness.STRICT).create();
 
     /** Checks the format, and returns each slice and instant as its thread's name and the path of names down to it. */
-    private static List<String> export(Path journal, String... options) throws IOException {
+    private static List<String> export(Path journal, Object... options) throws IOException {
         Path file = Scratch.path("calls.json");
         Backstep.call("export", journal, "--format", "perfetto", "-o", file, List.of(options))
                 .succeeded();
@@ -93,10 +93,8 @@ class PerfettoTest {
 
     @Test
     void aPartStartsWithTheCallsThatAreOpenThere() throws IOException {
-        String at = Walk.TRACE
-                .replay("break compare", "reverse-continue", "when")
-                .replaceAll("(?s).*Position (\\d+).*", "$1");
-        assertThat(export(Walk.TRACE.journal(), "--from", at, "--to", "" + (Long.parseLong(at) + 1)))
+        long at = Walk.TRACE.positionAfter("break compare", "reverse-continue");
+        assertThat(export(Walk.TRACE.journal(), "--from", at, "--to", at + 1))
                 .last()
                 .asString()
                 .matches("Thread 1 > _start > .* > main > .*qsort.* > compare");

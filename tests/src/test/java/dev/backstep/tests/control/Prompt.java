@@ -6,15 +6,12 @@ import dev.backstep.cli.journals.OpenJournal;
 import dev.backstep.cli.prompt.Session;
 import dev.backstep.engine.control.Debugger;
 import dev.backstep.engine.frames.Frame;
+import dev.backstep.tests.support.Backstep;
 import dev.backstep.tests.support.Recording;
-import dev.backstep.tests.support.Scratch;
-import java.util.Map;
 import java.util.stream.Collectors;
 
 /** A prompt on a recording, in this JVM. */
 public final class Prompt implements AutoCloseable {
-    private static final String CACHE = Scratch.folder().toString();
-
     public final Debugger debugger;
     public final Session session;
     /** What was printed as an error or a warning. */
@@ -23,7 +20,7 @@ public final class Prompt implements AutoCloseable {
     private final OpenJournal opened;
 
     public Prompt(Recording recording) {
-        opened = OpenJournal.open(recording.journal(), Map.of("XDG_CACHE_HOME", CACHE), errors::append);
+        opened = OpenJournal.open(recording.journal(), Backstep.FOLDERS, errors::append);
         debugger = opened.debugger();
         session = new Session(debugger, text -> {}, errors::append);
     }

@@ -30,10 +30,8 @@ class CoreExportTest {
 
     @Test
     void gdbSeesInACoreWhatReplayShows() {
-        String earlier = PROGRAM.record()
-                .replay("goto start", "break weigh", "continue", "when")
-                .replaceAll("(?s).*Position (\\d+).*", "$1");
-        for (List<String> at : List.of(List.<String>of(), List.of("--at", earlier))) {
+        long earlier = PROGRAM.record().positionAfter("goto start", "break weigh", "continue");
+        for (List<String> at : List.of(List.<String>of(), List.of("--at", "" + earlier))) {
             Path core = export(PROGRAM.record().journal(), at);
             String gdb = Gdb.command("gdb", List.of(PROGRAM.binary(), core), LOOKS)
                     .run()

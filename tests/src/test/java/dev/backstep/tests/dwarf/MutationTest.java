@@ -48,7 +48,7 @@ class MutationTest {
                 "clang -gdwarf-5 -O2 -ffunction-sections -fuse-ld=lld -Wl,--gc-sections $C",
                 "s390x-linux-gnu-gcc -gdwarf-2 -O2 -gz $C",
                 "clang -gdwarf-5 -gsplit-dwarf -O2 $C; llvm-dwp -o program.dwp *.dwo; rm *.dwo",
-                "gcc handmade.s -o program");
+                "gcc -c handmade.s; gcc handmade.o -o program");
     }
 
     @ParameterizedTest
@@ -71,7 +71,8 @@ class MutationTest {
     }
 
     private void mutate(String recipe, int firstSeed, int count) throws IOException {
-        Path binary = Builds.shared(recipe);
+        // With the scratch folder's name in it, the file would differ from run to run, and so would a seed's damage.
+        Path binary = Builds.shared(recipe.replaceFirst(" ", " -fdebug-prefix-map=\"\\$PWD\"=. "));
         Path bundle = binary.resolveSibling("program.dwp");
         byte[] program = Files.readAllBytes(binary);
         byte[] original = Files.exists(bundle) ? Files.readAllBytes(bundle) : program;

@@ -9,22 +9,18 @@ import dev.backstep.engine.target.Direction;
 import dev.backstep.engine.target.Move;
 import dev.backstep.engine.target.StopCondition;
 import dev.backstep.engine.target.Target;
+import dev.backstep.tests.support.Backstep;
 import dev.backstep.tests.support.Recording;
-import dev.backstep.tests.support.Scratch;
 import java.util.List;
-import java.util.Map;
 
 /** A journal opened in this JVM, to look at its stacks one position at a time. */
 final class Replayed implements AutoCloseable {
-    private static final Map<String, String> ENVIRONMENT =
-            Map.of("XDG_CACHE_HOME", Scratch.folder().toString());
-
     final Target target;
     private final OpenJournal journal;
     private final Symbols symbols;
 
     Replayed(Recording recording, FileSource debugFiles) {
-        journal = OpenJournal.open(recording.journal(), ENVIRONMENT, Replayed::fail);
+        journal = OpenJournal.open(recording.journal(), Backstep.FOLDERS, Replayed::fail);
         target = journal.target();
         symbols = new Symbols(target, debugFiles, Replayed::fail);
     }

@@ -15,8 +15,7 @@ import org.junit.jupiter.api.Test;
 class GdbLaunchTest {
     @Test
     void gdbStartsOnTheJournalsOwnFiles() {
-        String position =
-                Served.FULL.replay("break scale", "continue", "when").replaceAll("(?s).*Position (\\d+).*", "$1");
+        long position = Served.FULL.positionAfter("break scale", "continue");
         assertThat(Backstep.command(
                                 "gdb",
                                 Served.FULL.journal(),
@@ -103,7 +102,6 @@ class GdbLaunchTest {
         assertThat(Gdb.command(
                                 "gdb",
                                 List.of(),
-                                "set remotetimeout 20",
                                 "target remote | '" + Backstep.LAUNCHER + "' serve '" + Served.FULL.journal()
                                         + "' --stdio",
                                 "break add",
@@ -122,6 +120,8 @@ class GdbLaunchTest {
                         "lldb",
                         "--batch",
                         "--no-lldbinit",
+                        "-o",
+                        "settings set plugin.process.gdb-remote.packet-timeout 120",
                         "-o",
                         "gdb-remote 127.0.0.1:" + server.port(),
                         "-o",

@@ -245,8 +245,7 @@ class GdbSessionTest {
 
     @Test
     void monitorCommandsAskAboutTheWholeJournal() {
-        String position =
-                Served.FULL.replay("break add", "continue", "when").replaceAll("(?s).*Position (\\d+).*", "$1");
+        long position = Served.FULL.positionAfter("break add", "continue");
         assertThat(gdb(
                         "monitor goto " + position,
                         "maintenance flush register-cache",

@@ -10,7 +10,7 @@ import java.util.List;
 
 /** The racy programs, and how each one fails. */
 final class Races {
-    static final List<Race> ALL = List.of(
+    private static final List<Race> ALL = List.of(
             new Race("one-instruction", 134),
             new Race("lost-update", 1),
             new Race("check-then-use", 139),
@@ -27,12 +27,11 @@ final class Races {
 
     record Race(String name, int exitCode) {
         Path racy() {
-            return Fixture.compile("hunt/" + name + ".c", "-g", "-O1", "-pthread")
-                    .binary();
+            return Fixture.compile("hunt/" + name + ".c", "-O1", "-pthread").binary();
         }
 
         Path fixed() {
-            return Fixture.compile("hunt/" + name + ".c", "-g", "-O1", "-pthread", "-DFIXED")
+            return Fixture.compile("hunt/" + name + ".c", "-O1", "-pthread", "-DFIXED")
                     .binary();
         }
 
@@ -44,7 +43,7 @@ final class Races {
                             "--seed",
                             firstSeed,
                             "--timeout",
-                            exitCode == 124 ? "3s" : "60s",
+                            exitCode == 124 ? "6s" : "60s",
                             "-o",
                             journal,
                             "--",

@@ -11,7 +11,6 @@ import dev.backstep.tests.support.Scratch;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Tag;
@@ -120,7 +119,6 @@ class RecipesTest {
         return Backstep.isolated(Run.shell(script))
                 .in(project)
                 .env("PATH", Backstep.LAUNCHER.getParent() + ":" + System.getenv("PATH"))
-                .within(Duration.ofMinutes(5))
                 .run();
     }
 

@@ -10,7 +10,7 @@ import org.junit.jupiter.api.TestFactory;
 
 /** Small programs behave as they do unrecorded, their journals verify, and no write to their memory is missed. */
 class CasesTest {
-    private static final Duration DEADLINE = Duration.ofSeconds(Long.getLong("deadline", 60));
+    private static final Duration DEADLINE = Duration.ofMinutes(2);
     private static final Rig FULL = new Rig(Mode.FULL, Recorder.Method.TRANSLATE, DEADLINE);
     private static final Rig BRANCHES = new Rig(Mode.BTRACE, Recorder.Method.TRANSLATE, DEADLINE);
     private static final Rig STEPPED = new Rig(Mode.FULL, Recorder.Method.STEP, DEADLINE);

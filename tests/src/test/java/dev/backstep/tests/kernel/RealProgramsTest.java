@@ -24,7 +24,7 @@ import org.junit.jupiter.api.TestFactory;
 
 /** Real programs behave as they do unrecorded, their journals verify, and no write to their memory is missed. */
 class RealProgramsTest {
-    private static final Rig RIG = new Rig(Mode.FULL, Recorder.Method.TRANSLATE, Duration.ofMinutes(5));
+    private static final Rig RIG = new Rig(Mode.FULL, Recorder.Method.TRANSLATE, Run.DEADLINE);
     private static final Path WORDS = Scratch.file(
             "words",
             IntStream.range(0, 2000)

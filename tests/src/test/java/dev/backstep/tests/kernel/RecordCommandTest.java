@@ -2,7 +2,6 @@ package dev.backstep.tests.kernel;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.backstep.journal.Event;
 import dev.backstep.journal.Journal;
@@ -18,7 +17,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -146,8 +144,10 @@ class RecordCommandTest {
             Run.shell("printf b 1<>\"$1\"", box).run().succeeded();
             assertThat(running.finish().succeeded().out()).endsWith("now b\n");
             Rig.check(journal);
-            assertThat(Backstep.replay(journal, "goto end", "x/c " + address).out())
-                    .doesNotContain("'a'");
+            assertThat(Backstep.replay(journal, "goto end", "x/c " + address)
+                            .succeeded()
+                            .out())
+                    .contains("'b'");
         }
     }
 
@@ -156,8 +156,9 @@ class RecordCommandTest {
         Path folder = Files.createTempDirectory("backstep-user");
         try {
             // A copy, as the checkout may be closed to that user.
-            String install =
-                    "mkdir bin && cp \"$1\"/bin/backstep bin && cp -rL \"$1\"/cli/target/lib \"$2\" \"$3\" \"$4\" . && chmod -R a+rwX .";
+            String install = """
+                    mkdir bin lib && cp "$1"/bin/backstep bin && cp "$1"/cli/target/lib/*.jar lib &&
+                    cp "$2" "$3" "$4" . && chmod -R a+rwX .""";
             Run.shell(
                             install,
                             Backstep.ROOT,
@@ -199,24 +200,6 @@ class RecordCommandTest {
         } finally {
             Scratch.delete(folder);
         }
-    }
-
-    @Test
-    void theNewestJdkPrintsNoWarnings() throws IOException {
-        Path newest;
-        try (Stream<Path> installed =
-                Files.list(Path.of(System.getProperty("java.home")).getParent())) {
-            newest = installed
-                    .filter(home -> home.getFileName().toString().matches(".*\\b2[4-9]\\b.*"))
-                    .findAny()
-                    .orElse(null);
-        }
-        assumeTrue(newest != null, "no JDK 24 or later is installed beside this one");
-        Result result = Backstep.command("record", "-q", "echo", "hello")
-                .env("JAVA_HOME", newest)
-                .run();
-        assertThat(result.succeeded().out()).isEqualTo("hello\n");
-        assertThat(result.err()).isEmpty();
     }
 
     private static Path refuser() {

@@ -20,7 +20,6 @@ import dev.backstep.tests.support.Scratch;
 import java.nio.LongBuffer;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 import java.util.function.IntConsumer;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -62,8 +61,7 @@ class RandomInstructionsTest {
             Recording recording = Backstep.record("--method", words[0], "--mode", words[1], "--", program);
             recording.result().succeeded();
             try (Journal journal = Journals.open(recording.journal());
-                    Target target = OpenJournal.targetOn(
-                            journal, Map.of("XDG_CACHE_HOME", Scratch.folder().toString()))) {
+                    Target target = OpenJournal.targetOn(journal, Backstep.FOLDERS)) {
                 IntConsumer compare = position -> compare(trace, target, position, name + ", " + way);
                 for (int position = 1; position <= trace.last(); position++) {
                     compare.accept(position);

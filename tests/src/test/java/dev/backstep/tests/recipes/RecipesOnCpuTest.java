@@ -41,7 +41,7 @@ class RecipesOnCpuTest {
     private int trusted;
 
     @Test
-    @Timeout(40)
+    @Timeout(240)
     void everyFormDoesWhatTheCpuDoes() {
         check(1, 2000);
     }

@@ -9,8 +9,8 @@ import dev.backstep.engine.target.Direction;
 import dev.backstep.engine.target.Move;
 import dev.backstep.engine.target.StopCondition;
 import dev.backstep.engine.target.StopEvent;
+import dev.backstep.tests.support.Backstep;
 import dev.backstep.tests.support.Fixture;
-import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -26,7 +26,7 @@ class LeavingFramesTest {
     @BeforeAll
     static void open() {
         Fixture fixture = Fixture.compile("replay/leaving.cpp", "-O2", "-Wl,-z,now");
-        open = OpenJournal.open(fixture.record().journal(), Map.of(), warning -> {});
+        open = OpenJournal.open(fixture.record().journal(), Backstep.FOLDERS, warning -> {});
         debugger = open.debugger();
     }
 

@@ -125,7 +125,7 @@ class ReportTest {
         Fixture hang = Fixture.compile("report/hang.c", "-pthread");
         Path journal = Scratch.path("hang");
 
-        Backstep.run("record", "-o", journal, "--timeout", "4s", "--", hang.binary())
+        Backstep.run("record", "-o", journal, "--timeout", "8s", "--", hang.binary())
                 .exited(124);
 
         assertThat(report(journal, "text").replaceAll("0x\\w+ |position \\d+ ", ""))

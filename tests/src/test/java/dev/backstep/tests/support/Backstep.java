@@ -10,7 +10,6 @@ import java.io.ByteArrayOutputStream;
 import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,6 +26,10 @@ public final class Backstep {
             ? Scratch.folder()
             : Path.of(System.getProperty("backstep.test.cache"));
 
+    /** The variables that name these folders. */
+    public static final Map<String, String> FOLDERS =
+            Map.of("BACKSTEP_HOME", HOME.toString(), "XDG_CACHE_HOME", CACHE.toString());
+
     private Backstep() {}
 
     /** The launcher with these arguments, not yet started. */
@@ -36,7 +39,8 @@ public final class Backstep {
 
     /** Gives the temporary folders to a command that will start backstep itself. */
     public static Run isolated(Run run) {
-        return run.env("BACKSTEP_HOME", HOME).env("XDG_CACHE_HOME", CACHE);
+        FOLDERS.forEach(run::env);
+        return run;
     }
 
     /** Runs the launcher. Anything that traces a program needs this. */
@@ -57,8 +61,7 @@ public final class Backstep {
     static Result callHearing(
             ByteArrayOutputStream err, Map<String, String> variables, String input, List<String> words) {
         Map<String, String> environment = new HashMap<>(System.getenv());
-        environment.put("BACKSTEP_HOME", HOME.toString());
-        environment.put("XDG_CACHE_HOME", CACHE.toString());
+        environment.putAll(FOLDERS);
         environment.putAll(variables);
         var out = new ByteArrayOutputStream();
         var console = new Console(
@@ -69,7 +72,7 @@ public final class Backstep {
                 false);
         String command = "backstep " + String.join(" ", words);
         int exitCode = assertTimeoutPreemptively(
-                Duration.ofMinutes(2),
+                Run.DEADLINE,
                 () -> Main.run(console, words.toArray(String[]::new)),
                 () -> new Result(command, -1, out.toByteArray(), err.toByteArray()).toString());
         return new Result(command, exitCode, out.toByteArray(), err.toByteArray());

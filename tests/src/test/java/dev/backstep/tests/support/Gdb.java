@@ -5,9 +5,16 @@ import java.util.List;
 
 /** Real GDB in batch, with no start-up files and no network. Its errors come in order, on standard output. */
 public final class Gdb {
-    /** Options that make GDB quiet and the same everywhere. */
-    public static final List<String> BATCH =
-            List.of("-nx", "-batch", "-iex", "set debuginfod enabled off", "-iex", "set width 0");
+    /** Options that make GDB quiet, the same everywhere, and patient with a server on a busy machine. */
+    public static final List<String> BATCH = List.of(
+            "-nx",
+            "-batch",
+            "-iex",
+            "set debuginfod enabled off",
+            "-iex",
+            "set width 0",
+            "-iex",
+            "set remotetimeout 120");
 
     private Gdb() {}
 

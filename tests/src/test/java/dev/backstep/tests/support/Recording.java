@@ -8,4 +8,10 @@ public record Recording(Path journal, Result result) {
     public String replay(String... commands) {
         return Backstep.replay(journal, commands).succeeded().out();
     }
+
+    /** The position to which prompt commands lead. */
+    public long positionAfter(String... commands) {
+        String output = replay(Run.words(commands, "when").toArray(String[]::new));
+        return Long.parseLong(output.replaceAll("(?s).*Position (\\d+).*", "$1"));
+    }
 }

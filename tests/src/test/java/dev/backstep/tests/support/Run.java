@@ -15,8 +15,11 @@ import java.util.stream.Stream;
 
 /** An external command with a deadline. Any argument that is a list or an array stands for its elements. */
 public final class Run {
+    /** Only a hang should reach it, however busy the machine. */
+    public static final Duration DEADLINE = Duration.ofMinutes(5);
+
     private final ProcessBuilder builder;
-    private Duration deadline = Duration.ofMinutes(2);
+    private Duration deadline = DEADLINE;
 
     private Run(List<String> command) {
         builder = new ProcessBuilder(command).redirectInput(new File("/dev/null"));

@@ -15,13 +15,12 @@ import dev.backstep.engine.values.TypePrinter;
 import dev.backstep.engine.values.Value;
 import dev.backstep.engine.values.ValueException;
 import dev.backstep.engine.values.ValuePrinter;
+import dev.backstep.tests.support.Backstep;
 import dev.backstep.tests.support.Fixture;
-import dev.backstep.tests.support.Scratch;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
@@ -79,10 +78,7 @@ class EvaluatorTest {
             "é");
 
     private static OpenJournal stoppedIn(Fixture program) {
-        OpenJournal open = OpenJournal.open(
-                program.record().journal(),
-                Map.of("XDG_CACHE_HOME", Scratch.folder().toString()),
-                warning -> {});
+        OpenJournal open = OpenJournal.open(program.record().journal(), Backstep.FOLDERS, warning -> {});
         Session session = new Session(open.debugger(), text -> {}, text -> {});
         session.run("break " + program.at("@inspect"));
         session.run("continue");

@@ -4,15 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.backstep.cli.Console;
 import dev.backstep.cli.Main;
+import dev.backstep.tests.support.Backstep;
 import dev.backstep.tests.support.Fixture;
 import dev.backstep.tests.support.Gdb;
-import dev.backstep.tests.support.Scratch;
 import java.io.ByteArrayOutputStream;
 import java.io.InputStream;
 import java.io.PrintStream;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 
 /** What each of some commands printed, its errors included, in real GDB or on a journal. */
 final class Transcript {
@@ -32,12 +31,7 @@ final class Transcript {
     static List<String> ofReplay(Fixture fixture, String stop, List<String> commands) {
         var out = new ByteArrayOutputStream();
         var both = new PrintStream(out, true, UTF_8);
-        var console = new Console(
-                InputStream.nullInputStream(),
-                both,
-                both,
-                Map.of("XDG_CACHE_HOME", Scratch.folder().toString()),
-                false);
+        var console = new Console(InputStream.nullInputStream(), both, both, Backstep.FOLDERS, false);
         List<String> words =
                 new ArrayList<>(List.of("replay", fixture.record().journal().toString(), "--batch", "--at", "start"));
         for (String command : script(stop, "continue", commands)) {
