@@ -1,6 +1,7 @@
 package dev.backstep.journal;
 
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 
 /**
  * One thread's log for one stretch, with the registers that the CPU had at its start and end. The log starts at the
@@ -17,5 +18,10 @@ import java.nio.ByteBuffer;
 public record Chunk(int thread, long start, long instructions, long[] first, long[] last, ByteBuffer log) {
     public long end() {
         return start + instructions;
+    }
+
+    Chunk copy() {
+        ByteBuffer own = ByteBuffer.allocate(log.limit()).order(ByteOrder.LITTLE_ENDIAN);
+        return new Chunk(thread, start, instructions, first, last, own.put(0, log, 0, log.limit()));
     }
 }

@@ -3,6 +3,7 @@ package dev.backstep.journal;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -61,6 +62,12 @@ public interface Journal extends AutoCloseable {
 
     /** Reads, checks and decompresses a segment. Nothing is cached. */
     Segment segment(int index);
+
+    /**
+     * Like {@link #segment}, but the logs are valid only during the call. That saves a pass over many segments from
+     * clearing and copying each one's bytes.
+     */
+    <T extends @Nullable Object> T borrowSegment(int index, Function<Segment, T> reader);
 
     /** A segment's events alone, which costs far less than its logs. */
     List<TimedEvent> events(int index);

@@ -4,12 +4,12 @@ import dev.backstep.arch.Register;
 import dev.backstep.arch.RegisterSet;
 import dev.backstep.engine.target.Bytes;
 import dev.backstep.engine.target.UnmappedException;
+import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Event;
 import dev.backstep.journal.Mode;
 import dev.backstep.journal.TimedEvent;
 import dev.backstep.replay.eval.Accesses;
 import dev.backstep.replay.eval.Evaluator;
-import dev.backstep.replay.eval.Run;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -17,7 +17,7 @@ import java.util.List;
 /** Works out each instruction's {@link Delta}. On a branch trace they are empty. It is quickest taken in order. */
 public final class Deltas {
     /** A longer write shows only this much. */
-    public static final int MAX_SHOWN_BYTES = 1 << 16;
+    private static final int MAX_SHOWN_BYTES = 1 << 16;
 
     private record Write(long address, long length) {}
 
@@ -38,22 +38,22 @@ public final class Deltas {
 
     /** The delta of the instruction after a position, which must lie before the end. */
     public Delta after(long position) {
-        Run run = replay.runAfter(position);
+        Chunk chunk = replay.chunkAfter(position);
         if (position != next) {
-            evaluator.restore(run, replay.mark(run, position));
+            evaluator.restore(chunk, replay.mark(chunk, position));
         }
         long pc = evaluator.pc();
         byte[] code = replay.history().code().recipe(evaluator.nextRecipe()).code();
         long[] before = evaluator.registers().clone();
         writes.clear();
         evaluator.step();
-        boolean inside = position + 1 < run.end();
+        boolean inside = position + 1 < chunk.end();
         next = inside ? position + 1 : -1;
         if (!full) {
-            return new Delta(position, run.thread(), pc, code, List.of(), List.of());
+            return new Delta(position, chunk.thread(), pc, code, List.of(), List.of());
         }
-        long[] after = inside ? evaluator.registers() : replay.registers(run.thread(), position + 1);
-        return new Delta(position, run.thread(), pc, code, changes(before, after), memory(run.thread(), position));
+        long[] after = inside ? evaluator.registers() : replay.registers(chunk.thread(), position + 1);
+        return new Delta(position, chunk.thread(), pc, code, changes(before, after), memory(chunk.thread(), position));
     }
 
     private List<Delta.RegisterChange> changes(long[] before, long[] after) {

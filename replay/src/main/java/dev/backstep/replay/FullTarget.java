@@ -87,7 +87,7 @@ public final class FullTarget extends HistoryTarget {
 
     /** Walking a segment's control flow is cheaper than indexing it, so the index is used only where it exists. */
     @Override
-    protected boolean mayRun(int segment, IntPredicate blockIds) {
+    public boolean mayRun(int segment, IntPredicate blockIds) {
         if (!replay.index().has(segment)) {
             return super.mayRun(segment, blockIds);
         }

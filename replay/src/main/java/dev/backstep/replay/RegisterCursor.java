@@ -1,9 +1,9 @@
 package dev.backstep.replay;
 
+import dev.backstep.journal.Chunk;
 import dev.backstep.replay.eval.Evaluator;
 import dev.backstep.replay.eval.Evaluator.Mark;
 import dev.backstep.replay.eval.Program;
-import dev.backstep.replay.eval.Run;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +23,7 @@ final class RegisterCursor {
     /** The fine marks' registers, used again for each coarse mark. */
     private final long[][] fineRegisters = new long[2 * FINE_MARKS][];
 
-    private @Nullable Run run;
+    private @Nullable Chunk current;
     private long stride;
 
     RegisterCursor(Program program) {
@@ -32,8 +32,8 @@ final class RegisterCursor {
 
     /** The evaluator, standing at a position of a chunk until the next call. Callers must not move it. */
     @SuppressWarnings("ReferenceEquality") // The same chunk may be decoded twice; starting again is harmless.
-    Evaluator at(Run chunk, long position) {
-        if (chunk != run) {
+    Evaluator at(Chunk chunk, long position) {
+        if (chunk != current) {
             evaluator.begin(chunk);
             stride = Math.max(MIN_COARSE_STRIDE, (chunk.end() - chunk.start()) / MAX_COARSE_MARKS);
             coarse.clear();
@@ -41,7 +41,7 @@ final class RegisterCursor {
             coarse.add(evaluator.mark());
         }
         // Should the log turn out to be damaged, nothing is left half done.
-        run = null;
+        current = null;
         int cell = (int) ((position - chunk.start()) / stride);
         if (position < evaluator.position() && cell < coarse.size()) {
             goBack(chunk, coarse.get(cell), position);
@@ -56,17 +56,17 @@ final class RegisterCursor {
             }
         }
         evaluator.runTo(position);
-        run = chunk;
+        current = chunk;
         return evaluator;
     }
 
     /** Whether a position is only a short way from where it stands. */
     @SuppressWarnings("ReferenceEquality")
-    boolean isNear(Run chunk, long position) {
-        return chunk == run && Math.abs(position - evaluator.position()) <= stride;
+    boolean isNear(Chunk chunk, long position) {
+        return chunk == current && Math.abs(position - evaluator.position()) <= stride;
     }
 
-    private void goBack(Run chunk, Mark base, long position) {
+    private void goBack(Chunk chunk, Mark base, long position) {
         if (fine.isEmpty() || fine.get(0).position() != base.position()) {
             fine.clear();
             fine.add(base);

@@ -1,15 +1,15 @@
 package dev.backstep.replay;
 
 import dev.backstep.btrace.flow.History;
+import dev.backstep.btrace.flow.LoadedSegment;
 import dev.backstep.btrace.timeline.Timeline;
+import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.JournalException;
 import dev.backstep.replay.eval.Evaluator;
 import dev.backstep.replay.eval.Program;
-import dev.backstep.replay.eval.Run;
 import dev.backstep.replay.index.Index;
 import dev.backstep.replay.index.IndexCache;
-import dev.backstep.replay.index.Spaces;
 import dev.backstep.replay.memory.Memory;
 import dev.backstep.replay.memory.Traces;
 import dev.backstep.replay.support.Cancellation;
@@ -23,23 +23,22 @@ public final class Replay implements AutoCloseable {
     private final History history;
     private final Program program;
     private final Index index;
-    private final Traces traces;
+
     private final Cancellation cancellation;
     /** Two, since a query goes to and fro between where calls begin and where they end. The first was used last. */
     private RegisterCursor cursor;
 
     private RegisterCursor otherCursor;
     private @Nullable Memory memory;
-    private @Nullable Run latest;
+    private @Nullable Chunk latest;
 
     /** @param cancellation is polled during searches, which then end with a {@code CancellationException} */
     public Replay(History history, IndexCache cache, Cancellation cancellation) {
         this.history = history;
         this.cancellation = cancellation;
         program = new Program(history.journal(), history.code());
-        Spaces spaces = this::space;
-        index = new Index(program, spaces, cache);
-        traces = new Traces(program, spaces, segment -> history.segment(segment).segment());
+        index = new Index(program, this::space, cache);
+
         cursor = new RegisterCursor(program);
         otherCursor = new RegisterCursor(program);
     }
@@ -60,12 +59,10 @@ public final class Replay implements AutoCloseable {
         return index;
     }
 
-    public Traces traces() {
-        return traces;
-    }
-
     public Memory memory() {
         if (memory == null) {
+            Traces traces = new Traces(
+                    program, this::space, segment -> history.segment(segment).segment());
             memory = new Memory(journal(), index, traces, cancellation);
         }
         return memory;
@@ -84,51 +81,53 @@ public final class Replay implements AutoCloseable {
 
     /** A thread's registers, not to be changed, in an array that holds them until another position is asked about. */
     long[] borrowRegisters(int thread, long position) {
-        Run run = latest;
-        if (run == null || run.thread() != thread || position <= run.start() || position >= run.end()) {
+        Chunk chunk = latest;
+        if (chunk == null || chunk.thread() != thread || position <= chunk.start() || position >= chunk.end()) {
             long[] snapshot = history.snapshot(thread, position);
             if (snapshot != null) {
                 return snapshot;
             }
-            run = position < journal().end() ? runAfter(position) : null;
-            if (run == null || run.thread() != thread) {
+            chunk = position < journal().end() ? chunkAfter(position) : null;
+            if (chunk == null || chunk.thread() != thread) {
                 throw new JournalException(
                         "the journal holds no registers of thread " + thread + " at position " + position);
             }
         }
-        return evaluatorAt(run, position).registers();
+        return evaluatorAt(chunk, position).registers();
     }
 
     /** The chunk that runs the instruction after a position. */
-    public Run runAfter(long position) {
-        Run run = latest;
-        if (run == null || position < run.start() || position >= run.end()) {
-            run = traces.get(journal().segmentAt(position)).runAfter(position);
-            if (run == null) {
+    public Chunk chunkAfter(long position) {
+        Chunk chunk = latest;
+        if (chunk == null || position < chunk.start() || position >= chunk.end()) {
+            LoadedSegment segment = history.segment(journal().segmentAt(position));
+            int found = segment.chunkAt(position);
+            chunk = found < 0 ? null : segment.chunks().get(found);
+            if (chunk == null || position >= chunk.end()) {
                 throw JournalException.damaged("no chunk holds position " + position);
             }
         }
-        return run;
+        return chunk;
     }
 
     /** A mark from which an evaluator can go on, at a position of a chunk. */
-    public Evaluator.Mark mark(Run run, long position) {
-        return evaluatorAt(run, position).mark();
+    public Evaluator.Mark mark(Chunk chunk, long position) {
+        return evaluatorAt(chunk, position).mark();
     }
 
     /** A mark some thousands of instructions before a position, which must lie after the chunk's start. */
-    public Evaluator.Mark markBefore(Run run, long position) {
-        return mark(run, position - 1 - (position - 1 - run.start()) % RegisterCursor.MIN_COARSE_STRIDE);
+    public Evaluator.Mark markBefore(Chunk chunk, long position) {
+        return mark(chunk, position - 1 - (position - 1 - chunk.start()) % RegisterCursor.MIN_COARSE_STRIDE);
     }
 
-    private Evaluator evaluatorAt(Run run, long position) {
-        latest = run;
-        if (!cursor.isNear(run, position)) {
+    private Evaluator evaluatorAt(Chunk chunk, long position) {
+        latest = chunk;
+        if (!cursor.isNear(chunk, position)) {
             RegisterCursor left = cursor;
             cursor = otherCursor;
             otherCursor = left;
         }
-        return cursor.at(run, position);
+        return cursor.at(chunk, position);
     }
 
     @Override

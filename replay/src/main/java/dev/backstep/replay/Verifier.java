@@ -12,10 +12,10 @@ import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.JournalException;
 import dev.backstep.journal.Mode;
+import dev.backstep.journal.Segment;
 import dev.backstep.replay.eval.BlockCode;
 import dev.backstep.replay.eval.Evaluator;
 import dev.backstep.replay.eval.Program;
-import dev.backstep.replay.eval.Run;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Verifier {
     /** Checking stops after this many faults. */
-    public static final int MAX_FAULTS = 10;
+    private static final int MAX_FAULTS = 10;
 
     /** How much was replayed, and each fault as one line, in order of position. */
     public record Verdict(long instructions, long chunks, List<String> faults) {}
@@ -78,13 +78,21 @@ public final class Verifier {
     }
 
     private Verdict segment(int index) {
+        try {
+            return journal.borrowSegment(index, this::replay);
+        } catch (JournalException e) {
+            return new Verdict(0, 0, List.of(String.valueOf(e.getMessage())));
+        }
+    }
+
+    private Verdict replay(Segment segment) {
         long instructions = 0;
         long chunks = 0;
         List<String> faults = new ArrayList<>();
         try {
             Evaluator evaluator = new Evaluator(program);
-            for (Chunk chunk : journal.segment(index).chunks()) {
-                String fault = chunk.instructions() == 0 ? null : check(evaluator, Run.of(chunk));
+            for (Chunk chunk : segment.chunks()) {
+                String fault = chunk.instructions() == 0 ? null : check(evaluator, chunk);
                 if (fault != null && faults.size() < MAX_FAULTS) {
                     faults.add("%s (thread %d, chunk %d to %d)"
                             .formatted(fault, chunk.thread(), chunk.start(), chunk.end()));
@@ -98,30 +106,30 @@ public final class Verifier {
         return new Verdict(instructions, chunks, faults);
     }
 
-    private @Nullable String check(Evaluator evaluator, Run run) {
-        evaluator.begin(run);
+    private @Nullable String check(Evaluator evaluator, Chunk chunk) {
+        evaluator.begin(chunk);
         int pcWord = registers.pcWord();
-        if (evaluator.pc() != run.first()[pcWord]) {
-            return mismatch(run.start(), pcWord, run.first()[pcWord], evaluator.pc());
+        if (evaluator.pc() != chunk.first()[pcWord]) {
+            return mismatch(chunk.start(), pcWord, chunk.first()[pcWord], evaluator.pc());
         }
         Path path = new Path();
-        evaluator.runTo(run.end(), path);
+        evaluator.runTo(chunk.end(), path);
         BlockCode unfinished = evaluator.unfinishedBlock();
-        long next = unfinished != null && path.broken == null ? unfinished.address() : run.last()[pcWord];
+        long next = unfinished != null && path.broken == null ? unfinished.address() : chunk.last()[pcWord];
         if (path.broken != null || !path.leadsTo(next)) {
             return "at position %d control goes from 0x%x, which is no jump, to 0x%x"
                     .formatted(path.position, path.last, path.broken != null ? path.broken.address() : next);
         }
         if (evaluator.logLeft() != 0) {
-            return "at position %d the log has %d bytes left over".formatted(run.end(), evaluator.logLeft());
+            return "at position %d the log has %d bytes left over".formatted(chunk.end(), evaluator.logLeft());
         }
         long[] derived = evaluator.registers();
         int word = journal.header().mode() == Mode.FULL
-                ? registers.firstDifference(derived, run.last())
-                : derived[pcWord] == run.last()[pcWord] ? -1 : pcWord;
+                ? registers.firstDifference(derived, chunk.last())
+                : derived[pcWord] == chunk.last()[pcWord] ? -1 : pcWord;
         return word < 0
                 ? null
-                : mismatch(run.end(), word, run.last()[word], derived[word]) + lastWriter(evaluator, run, word);
+                : mismatch(chunk.end(), word, chunk.last()[word], derived[word]) + lastWriter(evaluator, chunk, word);
     }
 
     private String mismatch(long position, int word, long expected, long found) {
@@ -133,7 +141,7 @@ public final class Verifier {
         return register.wordCount() > 1 ? register.name() + "[" + (word - register.word()) + "]" : register.name();
     }
 
-    private String lastWriter(Evaluator evaluator, Run run, int word) {
+    private String lastWriter(Evaluator evaluator, Chunk chunk, int word) {
         if (word == registers.pcWord()) {
             return "";
         }
@@ -141,7 +149,7 @@ public final class Verifier {
         long position = -1;
         long pc = 0;
         int writer = 0;
-        for (evaluator.begin(run); evaluator.position() < run.end(); evaluator.step()) {
+        for (evaluator.begin(chunk); evaluator.position() < chunk.end(); evaluator.step()) {
             int id = evaluator.nextRecipe();
             if (sets[id] == null) {
                 sets[id] = code.recipe(id).steps().stream().anyMatch(step -> step.op() == Op.SET && step.k() == word);

@@ -7,6 +7,7 @@ import dev.backstep.engine.target.Direction;
 import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.JournalException;
+import dev.backstep.journal.Segment;
 import dev.backstep.journal.TimedEvent;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -81,13 +82,27 @@ public final class History {
 
     /** Whether a segment runs a block whose id passes a test. If so, it is ready for a closer look. */
     public boolean runs(int index, IntPredicate blockIds) {
-        LoadedSegment segment = cache.glance(index);
-        boolean found = segment.runs(blockIds);
-        if (found) {
-            segment.trace();
-            cache.keep(segment);
+        LoadedSegment cached = cache.peek(index);
+        LoadedSegment found = cached != null
+                ? runs(cached.segment(), blockIds) ? cached : null
+                : journal.borrowSegment(
+                        index, read -> runs(read, blockIds) ? new LoadedSegment(code, index, read.copy()) : null);
+        if (found != null) {
+            found.trace();
+            cache.keep(found);
         }
-        return found;
+        return found != null;
+    }
+
+    private boolean runs(Segment segment, IntPredicate blockIds) {
+        for (Chunk chunk : segment.chunks()) {
+            for (LogWalker walker = new LogWalker(code, chunk); walker.hasNext(); ) {
+                if (blockIds.test(walker.next().id())) {
+                    return true;
+                }
+            }
+        }
+        return false;
     }
 
     /** A segment's events, without decompressing its logs. */

@@ -4,7 +4,6 @@ import dev.backstep.journal.Chunk;
 import dev.backstep.journal.JournalException;
 import dev.backstep.journal.Segment;
 import java.util.List;
-import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** A decompressed segment, and its control flow once that has been asked for. */
@@ -51,36 +50,13 @@ public final class LoadedSegment {
         return transfers;
     }
 
-    /** Whether it runs a block whose id passes a test. */
-    public boolean runs(IntPredicate blockIds) {
-        for (Chunk chunk : segment.chunks()) {
-            for (LogWalker walker = new LogWalker(code, chunk); walker.hasNext(); ) {
-                if (blockIds.test(walker.next().id())) {
-                    return true;
-                }
-            }
-        }
-        return false;
-    }
-
     public LogWalker walker(int chunk) {
         return new LogWalker(code, segment.chunks().get(chunk));
     }
 
     /** The last chunk that starts at or before a position, or -1. Inside the segment, it runs the next instruction. */
     public int chunkAt(long position) {
-        List<Chunk> chunks = segment.chunks();
-        int low = -1;
-        int high = chunks.size() - 1;
-        while (low < high) {
-            int middle = (low + high + 1) >> 1;
-            if (chunks.get(middle).start() <= position) {
-                low = middle;
-            } else {
-                high = middle - 1;
-            }
-        }
-        return low;
+        return Ordered.countUpTo(segment.chunks(), Chunk::start, position) - 1;
     }
 
     /** About how much memory it takes with its trace. */

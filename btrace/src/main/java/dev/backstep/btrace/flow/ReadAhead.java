@@ -14,7 +14,7 @@ import java.util.function.IntFunction;
  * further ahead the longer that thread goes on, so a short move costs nothing extra.
  */
 public final class ReadAhead<T> implements AutoCloseable {
-    private static final int WORKERS = Math.min(8, Runtime.getRuntime().availableProcessors());
+    static final int WORKERS = Math.min(8, Runtime.getRuntime().availableProcessors());
     private static final ExecutorService POOL = Executors.newFixedThreadPool(WORKERS, task -> {
         Thread thread = new Thread(task, "read-ahead");
         thread.setDaemon(true);

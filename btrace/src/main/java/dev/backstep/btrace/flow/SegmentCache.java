@@ -8,7 +8,12 @@ import org.jspecify.annotations.Nullable;
 
 /** The segments used most lately. Threads load different segments at once, and wait for each other over the same one. */
 final class SegmentCache {
-    private static final long MAX_BYTES = 128L << 20;
+    /**
+     * Room for what is read ahead, and little more. Loading a segment again takes a few milliseconds, while the
+     * collector's copying of a large cache shows as a pause.
+     */
+    private static final long MAX_BYTES = (16L << 20) * (ReadAhead.WORKERS + 1);
+
     private static final int MIN_SEGMENTS = 3;
 
     private static final class Slot {

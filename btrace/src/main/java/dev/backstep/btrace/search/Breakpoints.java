@@ -1,6 +1,7 @@
 package dev.backstep.btrace.search;
 
 import dev.backstep.arch.syscall.Signals;
+import dev.backstep.btrace.flow.Addresses;
 import dev.backstep.btrace.flow.CodeBlock;
 import dev.backstep.btrace.flow.History;
 import dev.backstep.btrace.flow.LoadedSegment;
@@ -13,29 +14,24 @@ import dev.backstep.journal.Event;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.TimedEvent;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
-/** Matches all the breakpoints of a move. Each block is looked at once, to see whether it holds any of them. */
+/** Matches all the breakpoints of a move.  */
 final class Breakpoints implements Matcher {
-    private static final byte WITHOUT = 1;
-    private static final byte WITH = 2;
+
     private static final Set<Integer> FAULTS = Set.of(Signals.SIGILL, Signals.SIGBUS, Signals.SIGFPE, Signals.SIGSEGV);
 
     private final HistoryTarget target;
     private final History history;
     private final boolean forward;
-    private final long[] addresses;
+    private final Addresses addresses;
     /** The breakpoints at each of the addresses. */
     private final Breakpoint[][] atAddress;
 
-    private final byte[] verdicts;
-    private final IntPredicate holdsBreakpoint = this::holdsBreakpoint;
     /** The run of the last match, where the next search most likely starts. */
     private int latestRun;
 
@@ -49,18 +45,17 @@ final class Breakpoints implements Matcher {
                     .computeIfAbsent(breakpoint.address(), unused -> new ArrayList<>())
                     .add(breakpoint);
         }
-        addresses = byAddress.keySet().stream().mapToLong(address -> address).toArray();
+        addresses = new Addresses(history, byAddress.keySet().stream().mapToLong(address -> address));
         atAddress = byAddress.values().stream()
                 .map(here -> here.toArray(Breakpoint[]::new))
                 .toArray(Breakpoint[][]::new);
-        verdicts = new byte[history.journal().blockCount()];
     }
 
     @Override
     public boolean mayMatch(int segment) {
         return history.journal().summary(segment).hasSignals()
                 || segment == history.journal().segmentCount() - 1
-                || target.mayRun(segment, holdsBreakpoint);
+                || target.mayRun(segment, addresses);
     }
 
     @Override
@@ -88,13 +83,13 @@ final class Breakpoints implements Matcher {
         for (int run = trace.runAt(forward ? low : high, latestRun);
                 run >= 0 && run < trace.runs() && trace.position(run) <= high && trace.position(run + 1) > low;
                 run += step) {
-            if (holdsBreakpoint(trace.blockId(run))) {
+            if (addresses.test(trace.blockId(run))) {
                 CodeBlock block = trace.block(run);
                 long start = trace.position(run);
                 int first = (int) Math.max(0, low - start);
                 int last = (int) Math.min(trace.length(run) - 1, high - start);
                 for (int i = forward ? first : last; i >= first && i <= last; i += step) {
-                    if (Arrays.binarySearch(addresses, block.address(i)) >= 0) {
+                    if (addresses.indexOf(block.address(i)) >= 0) {
                         Match match = match(
                                 start + i,
                                 segment.chunks().get(segment.chunkAt(start)).thread(),
@@ -136,7 +131,7 @@ final class Breakpoints implements Matcher {
     }
 
     private @Nullable Match match(long position, int thread, long address) {
-        int index = Arrays.binarySearch(addresses, address);
+        int index = addresses.indexOf(address);
         if (index < 0) {
             return null;
         }
@@ -149,17 +144,5 @@ final class Breakpoints implements Matcher {
             }
         }
         return hits.isEmpty() ? null : new Match(position, hits);
-    }
-
-    private boolean holdsBreakpoint(int id) {
-        byte verdict = verdicts[id];
-        if (verdict == 0) {
-            CodeBlock block = history.code().block(id);
-            int found = Arrays.binarySearch(addresses, block.address());
-            int next = found >= 0 ? found : -found - 1;
-            verdict = next < addresses.length && addresses[next] < block.end() ? WITH : WITHOUT;
-            verdicts[id] = verdict;
-        }
-        return verdict == WITH;
     }
 }

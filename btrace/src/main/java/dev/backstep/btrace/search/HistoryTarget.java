@@ -62,7 +62,7 @@ public abstract class HistoryTarget implements Target {
     protected abstract Matcher frameLeaver(StopCondition.LeavesFrame condition, Direction direction);
 
     /** False if a segment runs no block whose id passes a test. Called on several threads; an index can speed it up. */
-    protected boolean mayRun(int segment, IntPredicate blockIds) {
+    public boolean mayRun(int segment, IntPredicate blockIds) {
         return history.runs(segment, blockIds);
     }
 

@@ -53,18 +53,24 @@ public final class Zstandard {
         Zstandard codec = take();
         try {
             ByteBuffer source = codec.direct(ByteBuffer.wrap(stored));
-            codec.output = atLeast(codec.output, length);
-            if (codec.expander.decompressDirectByteBuffer(codec.output, 0, length, source, 0, stored.length)
-                    != length) {
-                return false;
+            if (into.isDirect()) {
+                return codec.expandDirect(source, stored.length, length, into);
             }
-            into.put(codec.output.slice(0, length));
-            return true;
+            codec.output = atLeast(codec.output, length).clear();
+            boolean whole = codec.expandDirect(source, stored.length, length, codec.output);
+            into.put(codec.output.slice(0, codec.output.position()));
+            return whole;
         } catch (ZstdException e) {
             return false;
         } finally {
             IDLE.push(codec);
         }
+    }
+
+    private boolean expandDirect(ByteBuffer source, int storedBytes, int length, ByteBuffer into) {
+        int expanded = expander.decompressDirectByteBuffer(into, into.position(), length, source, 0, storedBytes);
+        into.position(into.position() + expanded);
+        return expanded == length;
     }
 
     private static Zstandard take() {

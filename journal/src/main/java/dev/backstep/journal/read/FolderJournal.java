@@ -20,6 +20,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** A journal folder, open for reading. */
@@ -214,7 +215,16 @@ public final class FolderJournal implements Journal {
     @Override
     public Segment segment(int index) {
         try {
-            return segments.get(index).read();
+            return segments.get(index).read(ByteBuffer::allocate);
+        } catch (OutOfMemoryError e) {
+            throw tooLarge(e);
+        }
+    }
+
+    @Override
+    public <T extends @Nullable Object> T borrowSegment(int index, Function<Segment, T> reader) {
+        try (LogBuffer buffer = LogBuffer.take()) {
+            return reader.apply(segments.get(index).read(buffer::withRoomFor));
         } catch (OutOfMemoryError e) {
             throw tooLarge(e);
         }

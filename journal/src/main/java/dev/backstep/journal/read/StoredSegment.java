@@ -17,6 +17,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntFunction;
 
 /** A segment's place in a history file, and how to decode it from there. */
 record StoredSegment(QueueFile file, long journal, long offset, Summary summary) {
@@ -24,12 +25,15 @@ record StoredSegment(QueueFile file, long journal, long offset, Summary summary)
         return events(file.source(table()));
     }
 
-    Segment read() {
+    /** {@code buffers} gives an empty buffer of at least a size, for the logs. */
+    Segment read(IntFunction<ByteBuffer> buffers) {
         QueueFile.Entry table = table();
         ByteSource in = file.source(table);
         List<TimedEvent> events = events(in);
-        byte[] logs = file.body(file.expect(table.next(), journal, Kind.LOG, summary.start()));
-        return new Segment(summary.start(), summary.end(), chunks(in.nested(), logs), events);
+        QueueFile.Entry log = file.expect(table.next(), journal, Kind.LOG, summary.start());
+        ByteBuffer logs = buffers.apply((int) log.rawBytes());
+        file.readBody(log, logs);
+        return new Segment(summary.start(), summary.end(), chunks(in.nested(), logs.flip()), events);
     }
 
     private QueueFile.Entry table() {
@@ -51,7 +55,7 @@ record StoredSegment(QueueFile file, long journal, long offset, Summary summary)
         return events;
     }
 
-    private List<Chunk> chunks(ByteSource in, byte[] logs) {
+    private List<Chunk> chunks(ByteSource in, ByteBuffer logs) {
         List<Chunk> chunks = new ArrayList<>();
         Map<Integer, long[]> registers = new LinkedHashMap<>();
         long[] previous = {};
@@ -61,17 +65,17 @@ record StoredSegment(QueueFile file, long journal, long offset, Summary summary)
             in.require(chunks.size() < Layout.MAX_SEGMENT_CHUNKS, "holds too many chunks");
             int thread = in.index();
             long instructions = in.upTo(summary.end() - position);
-            int logBytes = (int) in.upTo(logs.length - logAt);
+            int logBytes = (int) in.upTo(logs.limit() - logAt);
             long[] first = RegisterCodec.decode(registers.getOrDefault(thread, previous), in);
             previous = RegisterCodec.decode(first, in);
             registers.put(thread, previous);
-            ByteBuffer log = ByteBuffer.wrap(logs, logAt, logBytes).slice().order(ByteOrder.LITTLE_ENDIAN);
+            ByteBuffer log = logs.slice(logAt, logBytes).order(ByteOrder.LITTLE_ENDIAN);
             chunks.add(new Chunk(thread, position, instructions, first, previous, log));
             position += instructions;
             logAt += logBytes;
         }
         boolean whole =
-                position == summary.end() && logAt == logs.length && registers.size() == summary.threads().length;
+                position == summary.end() && logAt == logs.limit() && registers.size() == summary.threads().length;
         for (int thread : summary.threads()) {
             whole &= registers.containsKey(thread);
         }

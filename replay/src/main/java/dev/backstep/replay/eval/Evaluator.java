@@ -1,6 +1,6 @@
 package dev.backstep.replay.eval;
 
-import dev.backstep.arch.recipe.Flow;
+import dev.backstep.journal.Chunk;
 import dev.backstep.journal.JournalException;
 import java.util.Objects;
 import java.util.function.Consumer;
@@ -48,7 +48,7 @@ public final class Evaluator {
     private final long[] trail = new long[2 * TRAIL_BLOCKS];
     private final CompiledRegion.Progress progress = new CompiledRegion.Progress();
 
-    private @Nullable Run run;
+    private @Nullable Chunk current;
     private long position;
     /** Where the current block's record starts, or between blocks the next one's. */
     private int record;
@@ -74,7 +74,7 @@ public final class Evaluator {
     }
 
     /** Goes to the start of a chunk. */
-    public void begin(Run chunk) {
+    public void begin(Chunk chunk) {
         if (chunk.first().length != registers.length || chunk.last().length != registers.length) {
             throw JournalException.damaged("the registers at position " + chunk.start() + " have the wrong size");
         }
@@ -92,10 +92,12 @@ public final class Evaluator {
     }
 
     /** Goes to a mark that was made in this chunk. */
-    public void restore(Run chunk, Mark mark) {
-        run = chunk;
+    public void restore(Chunk chunk, Mark mark) {
+        current = chunk;
         interpreter.log = chunk.log();
-        interpreter.logBytes = chunk.logBytes();
+        if (RawArrays.ARE_USABLE) {
+            progress.aimAt(chunk.log());
+        }
         accesses.clear();
         accesses.thread = chunk.thread();
         System.arraycopy(mark.registers(), 0, registers, 0, registers.length);
@@ -119,7 +121,7 @@ public final class Evaluator {
 
     /** The address of the next instruction. The log does not say where its last block went, but the chunk does. */
     public long pc() {
-        Run chunk = Objects.requireNonNull(run);
+        Chunk chunk = Objects.requireNonNull(current);
         return block != null ? pc : position == chunk.end() ? chunk.last()[pcWord] : nextBlock().address;
     }
 
@@ -133,14 +135,9 @@ public final class Evaluator {
         return block != null ? block.recipes[index] : nextBlock().recipes[0];
     }
 
-    /** How the next instruction, which must lie in the chunk, hands on control. */
-    public Flow nextFlow() {
-        return (block != null ? block.instructions[index] : nextBlock().instructions[0]).flow();
-    }
-
     /** How many bytes of the log lie after the records that were begun. */
     public int logLeft() {
-        return interpreter.logBytes - record - (block == null ? 0 : block.recordBytes);
+        return interpreter.log.limit() - record - (block == null ? 0 : block.recordBytes);
     }
 
     public void step() {
@@ -153,7 +150,7 @@ public final class Evaluator {
 
     /** Runs up to a position in the chunk, or until the listener says to stop. */
     public void runTo(long target, @Nullable BlockListener listener) {
-        if (target < position || target > Objects.requireNonNull(run).end()) {
+        if (target < position || target > Objects.requireNonNull(current).end()) {
             throw new IllegalArgumentException("position " + target + " is not ahead in this chunk");
         }
         boolean going = true;
@@ -197,7 +194,8 @@ public final class Evaluator {
         if (accesses.used > accesses.data.length / 2) {
             makeRoom(0);
         }
-        int byLog = (interpreter.logBytes - record) >> region.recordShift;
+        // Compiled code reads a whole word at any offset of a record.
+        int byLog = (interpreter.log.limit() - record - Long.BYTES) >> region.recordShift;
         int byAccesses = (accesses.data.length - accesses.used) >> region.accessShift;
         long byTarget = Math.min(TRAIL_BLOCKS, (target - position) >> region.countShift);
         return Math.min((int) byTarget, Math.min(byLog, byAccesses));
@@ -205,13 +203,17 @@ public final class Evaluator {
 
     private boolean runRegion(CompiledRegion region, int blocks, @Nullable BlockListener listener) {
         long reached = position;
-        progress.record = record;
+        progress.record = progress.logOffset + record;
         progress.used = accesses.used;
         progress.tag = position << Accesses.POSITION_SHIFT;
-        int filled = region.run(registers, interpreter.log, accesses.data, trail, 2 * blocks, progress);
-        record = progress.record;
+        int filled = region.run(registers, progress.logArray, accesses.data, trail, 2 * blocks, progress);
+        record = (int) (progress.record - progress.logOffset);
         accesses.used = progress.used;
         position = progress.tag >>> Accesses.POSITION_SHIFT;
+        if (listener instanceof Tally tally) {
+            tally.addTrail(trail, filled);
+            return true;
+        }
         for (int i = 0; listener != null && i < filled; i += 2) {
             BlockCode ran = program.block((int) trail[i]);
             reached += ran.count;
@@ -226,7 +228,7 @@ public final class Evaluator {
         if (whole.accessWords > accesses.data.length - accesses.used) {
             makeRoom(whole.accessWords);
         }
-        program.count(whole, interpreter.log, interpreter.logBytes, record);
+        program.count(whole, interpreter.log, record);
         Routine fused = whole.fused;
         if (fused == null) {
             enter(whole);
@@ -264,9 +266,9 @@ public final class Evaluator {
     }
 
     private BlockCode nextBlock() {
-        int left = interpreter.logBytes - record;
+        int left = interpreter.log.limit() - record;
         if (left >= Integer.BYTES) {
-            BlockCode next = program.block((int) Words.read(interpreter.log, record));
+            BlockCode next = program.block(interpreter.log.getInt(record));
             if (next.recordBytes <= left) {
                 return next;
             }

@@ -3,6 +3,7 @@ package dev.backstep.replay.eval;
 import dev.backstep.arch.recipe.Formulas;
 import dev.backstep.arch.recipe.Op;
 import dev.backstep.journal.JournalException;
+import java.nio.ByteBuffer;
 
 /** Runs routines a step at a time. One thread uses it. */
 final class Interpreter {
@@ -10,8 +11,7 @@ final class Interpreter {
     private static final long MAX_BULK_BYTES = 1L << 56;
 
     private long[] values = new long[64];
-    long[] log = new long[0];
-    int logBytes;
+    ByteBuffer log = ByteBuffer.allocate(0);
     /** Where the next bulk data lies in the log. */
     int bulkAt;
 
@@ -102,9 +102,9 @@ final class Interpreter {
     }
 
     private Bulk logged(long length, long tag) {
-        int held = bulkAt > logBytes - Integer.BYTES ? -1 : (int) Words.read(log, bulkAt);
+        int held = bulkAt > log.limit() - Integer.BYTES ? -1 : log.getInt(bulkAt);
         int start = bulkAt + Integer.BYTES;
-        if (held < 0 || held > logBytes - start) {
+        if (held < 0 || held > log.limit() - start) {
             throw damaged(tag, "runs past the end of its log");
         }
         if (held > length) {

@@ -7,6 +7,7 @@ import dev.backstep.btrace.flow.Code;
 import dev.backstep.journal.Block;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.JournalException;
+import java.nio.ByteBuffer;
 import java.util.List;
 import org.agrona.collections.IntHashSet;
 import org.jspecify.annotations.Nullable;
@@ -97,19 +98,19 @@ public final class Program {
     }
 
     /** Counts an interpreted run of a whole block, whose record lies at an offset of a log. */
-    void count(BlockCode block, long[] log, int logBytes, int record) {
+    void count(BlockCode block, ByteBuffer log, int record) {
         int runs = ++block.runs;
         if (runs == tiers.fuseAfter()) {
             List<Step> steps = fuse(block);
             block.fused = steps.size() <= Routine.MAX_STEPS ? new Routine(steps) : null;
         }
         if (runs == tiers.compileAfter() && RawArrays.ARE_USABLE) {
-            compile(block, log, logBytes, record);
+            compile(block, log, record);
         }
     }
 
     /** Compiles a block along with the warm ones that the log shows to come after it. */
-    private synchronized void compile(BlockCode first, long[] log, int logBytes, int record) {
+    private synchronized void compile(BlockCode first, ByteBuffer log, int record) {
         RegionCompiler region = new RegionCompiler(architecture.registers().spWord());
         if (first.compiled != null || regions == MAX_REGIONS || !region.add(first, fuse(first))) {
             return;
@@ -117,8 +118,8 @@ public final class Program {
         IntHashSet tried = new IntHashSet();
         tried.add(first.id);
         int at = record + first.recordBytes;
-        for (int i = 0; i < LOOK_AHEAD_BLOCKS && at <= logBytes - Integer.BYTES && !region.isFull(); i++) {
-            int id = (int) Words.read(log, at);
+        for (int i = 0; i < LOOK_AHEAD_BLOCKS && at <= log.limit() - Integer.BYTES && !region.isFull(); i++) {
+            int id = log.getInt(at);
             BlockCode next = id >= 0 && id < blocks.length ? blocks[id] : null;
             if (next == null || next.instructions[next.count - 1].hasBulkData()) {
                 break;

@@ -8,7 +8,7 @@ import org.objectweb.asm.Opcodes;
 import org.objectweb.asm.Type;
 
 /**
- * Writes the bytecode by which a compiled region reaches into its {@code long[]} arrays. A check of each access doubles
+ * Writes the bytecode by which a compiled region reaches into its arrays and the log. A check of each access doubles
  * the JIT compiler's work, so bounds are checked once for a whole run of blocks instead: {@link Evaluator} lets only so
  * many run as fit the log, the accesses and the trail even if each is the region's largest. Every other offset is a
  * constant: one within the block's own record or accesses, or a register word that the recipe's decoder has checked.
@@ -69,13 +69,12 @@ final class RawArrays {
         code.visitMethodInsn(Opcodes.INVOKEVIRTUAL, UNSAFE, "putLong", "(Ljava/lang/Object;JJ)V", false);
     }
 
-    /** As {@link Words#read}, at a fixed distance after the byte offset in a local variable. */
+    /** As {@link Words#read}, at a fixed distance after the raw offset in a local variable of type long. */
     void read(int array, int base, int distance) {
         code.visitFieldInsn(Opcodes.GETSTATIC, GENERATED, FIELD, UNSAFE_TYPE);
         code.visitVarInsn(Opcodes.ALOAD, array);
-        code.visitLdcInsn(first + distance);
-        code.visitVarInsn(Opcodes.ILOAD, base);
-        code.visitInsn(Opcodes.I2L);
+        code.visitLdcInsn((long) distance);
+        code.visitVarInsn(Opcodes.LLOAD, base);
         code.visitInsn(Opcodes.LADD);
         code.visitMethodInsn(Opcodes.INVOKEVIRTUAL, UNSAFE, "getLongUnaligned", GETTER, false);
     }

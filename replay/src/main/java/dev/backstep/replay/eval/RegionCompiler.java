@@ -28,7 +28,7 @@ import org.objectweb.asm.Type;
  * Turns fused blocks into a hidden class, whose one method is a loop around a switch on the next block's id. Each block
  * falls through to the one that first followed it, if the log agrees. Going from block to block then costs a
  * well-predicted comparison, where a virtual call for each costs more than the block itself. Only numbers from the
- * journal reach the class: its code works on four arrays and calls the fixed formulas, and can do nothing else.
+ * journal reach the class: its code works on the log and three arrays and calls the fixed formulas, and can do nothing else.
  */
 final class RegionCompiler {
     /** In bytes of bytecode. The JIT compiler stops inlining well before it gives up on a method, at 8,000. */
@@ -76,7 +76,7 @@ final class RegionCompiler {
         writer.visit(Opcodes.V17, Opcodes.ACC_FINAL | Opcodes.ACC_SUPER, RawArrays.GENERATED, null, BASE, null);
         RawArrays.declare(writer);
         constructor(writer.visitMethod(Opcodes.ACC_PUBLIC, "<init>", "()V", null, null));
-        body(writer.visitMethod(0, "run", "([J[J[J[JIL" + PROGRESS_CLASS + ";)I", null, null));
+        body(writer.visitMethod(0, "run", "([J[B[J[JIL" + PROGRESS_CLASS + ";)I", null, null));
         try {
             Class<?> defined = MethodHandles.lookup()
                     .defineHiddenClass(writer.toByteArray(), true)
@@ -159,12 +159,12 @@ final class RegionCompiler {
         Object[] locals = {
             BASE,
             "[J",
-            "[J",
+            "[B",
             "[J",
             "[J",
             Opcodes.INTEGER,
             PROGRESS_CLASS,
-            Opcodes.INTEGER,
+            Opcodes.LONG,
             Opcodes.INTEGER,
             Opcodes.LONG,
             Opcodes.INTEGER
@@ -184,10 +184,10 @@ final class RegionCompiler {
         arrays.get();
         arrays.put();
         code.visitIincInsn(FILLED, 2);
-        code.visitVarInsn(Opcodes.ILOAD, AT);
-        code.visitLdcInsn(block.recordBytes);
-        code.visitInsn(Opcodes.IADD);
-        code.visitVarInsn(Opcodes.ISTORE, AT);
+        code.visitVarInsn(Opcodes.LLOAD, AT);
+        code.visitLdcInsn((long) block.recordBytes);
+        code.visitInsn(Opcodes.LADD);
+        code.visitVarInsn(Opcodes.LSTORE, AT);
         code.visitIincInsn(USED, block.accessWords);
         code.visitVarInsn(Opcodes.LLOAD, TAG);
         code.visitLdcInsn((long) block.count << Accesses.POSITION_SHIFT);
@@ -197,7 +197,7 @@ final class RegionCompiler {
 
     /** Copies the progress into local variables, or back. */
     private static void exchange(MethodVisitor code, int opcode) {
-        exchange(code, opcode, "record", Type.INT_TYPE, AT);
+        exchange(code, opcode, "record", Type.LONG_TYPE, AT);
         exchange(code, opcode, "used", Type.INT_TYPE, USED);
         exchange(code, opcode, "tag", Type.LONG_TYPE, TAG);
     }

@@ -37,10 +37,10 @@ final class StepCompiler {
     static final int TRAIL_WORDS = 5;
     static final int PROGRESS = 6;
     static final int AT = 7;
-    static final int USED = 8;
-    static final int TAG = 9;
-    static final int FILLED = 11;
-    static final int FIRST_VALUE = 12;
+    static final int USED = 9;
+    static final int TAG = 10;
+    static final int FILLED = 12;
+    static final int FIRST_VALUE = 13;
 
     private final List<Step> steps;
     private final MethodVisitor code;

@@ -1,28 +1,21 @@
 package dev.backstep.replay.eval;
 
 import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 
-/** Bytes packed little-endian into a {@code long[]}, with a spare word at the end so that any offset can be read. */
-public final class Words {
+/** Reads words from little-endian buffers. */
+final class Words {
     private Words() {}
 
-    /** The bytes from index 0 to the buffer's limit. */
-    public static long[] of(ByteBuffer bytes) {
-        ByteBuffer view = bytes.duplicate().order(ByteOrder.LITTLE_ENDIAN).position(0);
-        int whole = view.limit() / Long.BYTES;
-        long[] words = new long[whole + 2];
-        view.asLongBuffer().get(words, 0, whole);
-        for (int at = whole * Long.BYTES; at < view.limit(); at++) {
-            words[whole] |= (view.get(at) & 0xffL) << (8 * (at & 7));
-        }
-        return words;
+    /** The eight bytes at an offset; those past the buffer's limit are zero. */
+    static long read(ByteBuffer bytes, int offset) {
+        return offset <= bytes.limit() - Long.BYTES ? bytes.getLong(offset) : readTail(bytes, offset);
     }
 
-    /** The eight bytes at a byte offset. */
-    public static long read(long[] words, int offset) {
-        int index = offset >>> 3;
-        int shift = offset << 3;
-        return words[index] >>> shift | words[index + 1] << 1 << ~shift;
+    private static long readTail(ByteBuffer bytes, int offset) {
+        long word = 0;
+        for (int at = bytes.limit() - 1; at >= offset; at--) {
+            word = word << Byte.SIZE | (bytes.get(at) & 0xffL);
+        }
+        return word;
     }
 }

@@ -7,13 +7,13 @@ import dev.backstep.journal.TimedEvent;
 import dev.backstep.replay.eval.BlockCode;
 import dev.backstep.replay.eval.Evaluator;
 import dev.backstep.replay.eval.Program;
-import dev.backstep.replay.eval.Run;
+import dev.backstep.replay.eval.Tally;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
 /** Makes the footprint of a segment by evaluating it, or that of a group from its segments'. */
-final class FootprintBuilder implements Evaluator.BlockListener {
+final class FootprintBuilder {
     private static final int SEGMENT_ROWS = 1 << 13;
     private static final int GROUP_ROWS = 1 << 15;
 
@@ -22,12 +22,8 @@ final class FootprintBuilder implements Evaluator.BlockListener {
     private final MaskTable blocks = new MaskTable(8);
     private final Map<Integer, Long> stacks = new HashMap<>();
 
-    // The state of an evaluation.
-    private long[] entered = {};
-    private int space = -1;
+    /** Where the accesses of the chunk that is being evaluated go. */
     private ReachBuilder current = new ReachBuilder(0);
-    /** Offset by the sign bit, so that a signed maximum is the unsigned one. */
-    private long highest;
 
     private FootprintBuilder(int maxRows) {
         this.maxRows = maxRows;
@@ -50,8 +46,9 @@ final class FootprintBuilder implements Evaluator.BlockListener {
 
     private void evaluate(Program program, Spaces spaceOf, List<Chunk> chunks) {
         int spWord = program.architecture().registers().spWord();
-        entered = new long[program.journal().blockCount() / 64 + 1];
-        RecentPages recent = new RecentPages();
+        Tally tally = new Tally(program);
+        RecentPages recent = RecentPages.take();
+        int space = -1;
         Evaluator evaluator = new Evaluator(program, batch -> recent.add(batch, current));
         for (Chunk chunk : chunks) {
             int number = spaceOf.of(chunk.thread(), chunk.start());
@@ -60,30 +57,24 @@ final class FootprintBuilder implements Evaluator.BlockListener {
                 space = number;
                 current = reach(number);
             }
-            evaluator.begin(Run.of(chunk));
-            highest = Math.max(chunk.first()[spWord] + Long.MIN_VALUE, chunk.last()[spWord] + Long.MIN_VALUE);
-            evaluator.runTo(chunk.end(), this);
+            evaluator.begin(chunk);
+            evaluator.runTo(chunk.end(), tally);
             BlockCode unfinished = evaluator.unfinishedBlock();
             if (unfinished != null) {
-                ran(unfinished, chunk.end(), chunk.last()[spWord]);
+                tally.ran(unfinished, chunk.end(), chunk.last()[spWord]);
             }
-            raise(chunk.thread(), highest - Long.MIN_VALUE);
+            raise(chunk.thread(), chunk.first()[spWord]);
+            raise(chunk.thread(), chunk.last()[spWord]);
+            raise(chunk.thread(), tally.takeHighest());
         }
         recent.flush(current);
+        recent.giveBack();
+        long[] entered = tally.entered();
         for (int key = 0; key < entered.length; key++) {
             if (entered[key] != 0) {
                 blocks.add(key, MaskTable.READ, entered[key]);
             }
         }
-    }
-
-    @Override
-    public boolean ran(BlockCode block, long position, long sp) {
-        entered[block.id() >>> 6] |= 1L << block.id();
-        if (sp + Long.MIN_VALUE > highest) {
-            highest = sp + Long.MIN_VALUE;
-        }
-        return true;
     }
 
     void add(Footprint part) {

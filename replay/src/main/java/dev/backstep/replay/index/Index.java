@@ -52,7 +52,7 @@ public final class Index implements AutoCloseable {
             if (footprint != null) {
                 return footprint;
             }
-            footprint = FootprintBuilder.of(program, spaces, journal.segment(segment));
+            footprint = journal.borrowSegment(segment, read -> FootprintBuilder.of(program, spaces, read));
             store(ofSegments, segment, segment, footprint);
         }
         group(segment / GROUP);

@@ -1,6 +1,9 @@
 package dev.backstep.replay.index;
 
 import dev.backstep.replay.eval.Accesses;
+import dev.backstep.replay.eval.Repeats;
+import java.util.Deque;
+import java.util.concurrent.ConcurrentLinkedDeque;
 
 /**
  * Gathers short accesses in a direct-mapped cache of pages, and hands their lines on only when a page is displaced.
@@ -9,6 +12,7 @@ import dev.backstep.replay.eval.Accesses;
 final class RecentPages {
     private static final int SLOT_BITS = 9;
     private static final int SLOTS = 1 << SLOT_BITS;
+    private static final Deque<RecentPages> IDLE = new ConcurrentLinkedDeque<>();
 
     private final long[] pages = new long[SLOTS];
     /** For each slot, the lines that have a bit set. */
@@ -16,9 +20,24 @@ final class RecentPages {
     /** For each slot and line, the bytes read and then the bytes written. */
     private final long[] masks = new long[SLOTS * 64 * 2];
 
+    private final Repeats repeats = new Repeats();
+
+    private RecentPages() {}
+
+    /** An empty one. Clearing a new one for each segment would cost as much as filling it. */
+    static RecentPages take() {
+        RecentPages idle = IDLE.poll();
+        return idle != null ? idle : new RecentPages();
+    }
+
+    /** It must have been flushed. */
+    void giveBack() {
+        IDLE.push(this);
+    }
+
     void add(Accesses batch, ReachBuilder into) {
         int count = batch.count();
-        for (int i = 0; i < count; i++) {
+        for (int i = repeats.nextNew(batch, 0); i < count; i = repeats.nextNew(batch, i + 1)) {
             long address = batch.address(i);
             int writes = batch.writeBit(i);
             if (batch.isBulk(i)) {
@@ -47,6 +66,7 @@ final class RecentPages {
     }
 
     void flush(ReachBuilder into) {
+        repeats.clear();
         for (int slot = 0; slot < SLOTS; slot++) {
             if (used[slot] != 0) {
                 handOn(slot, into);

@@ -1,19 +1,20 @@
 package dev.backstep.replay.memory;
 
+import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Segment;
 import dev.backstep.journal.TimedEvent;
 import dev.backstep.replay.eval.Accesses;
 import dev.backstep.replay.eval.Evaluator;
 import dev.backstep.replay.eval.Program;
-import dev.backstep.replay.eval.Run;
 import dev.backstep.replay.index.Spaces;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.IntFunction;
 import java.util.function.ObjIntConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** A segment, ready to evaluate. One that is scanned often keeps its memory accesses, unless they are too many. */
-public final class Trace {
+/** A segment's memory accesses. One that is scanned often keeps them, unless they are too many. */
+final class Trace {
     /** Stores need no room in the log, so a loop that fills memory can make millions in one segment. */
     private static final int MAX_KEPT = 1 << 20;
 
@@ -21,15 +22,18 @@ public final class Trace {
     private static final int SCANS_BEFORE_KEEPING = 3;
 
     private static final int ACCESS_BYTES = 24;
+    /** What one counts for, however little it holds. */
+    private static final int OWN_BYTES = 1 << 18;
 
     private record Batch(Accesses accesses, int space) {}
 
     private final Program program;
     private final Spaces spaces;
     private final int index;
+    private final IntFunction<Segment> segments;
     private final long start;
     private final long end;
-    private final List<Run> runs;
+
     private final List<TimedEvent> events;
     private final long fixedBytes;
 
@@ -38,54 +42,33 @@ public final class Trace {
     private long accessCount;
     private int space;
 
-    Trace(Program program, Spaces spaces, int index, Segment segment) {
+    Trace(Program program, Spaces spaces, int index, IntFunction<Segment> segments) {
         this.program = program;
         this.spaces = spaces;
         this.index = index;
+        this.segments = segments;
+        Segment segment = segments.apply(index);
         start = segment.start();
         end = segment.end();
-        runs = segment.chunks().stream().map(Run::of).toList();
+
         events = segment.events();
-        long bytes = 0;
-        for (Run run : runs) {
-            bytes += run.logBytes() + 2L * Long.BYTES * run.first().length;
-        }
-        fixedBytes = bytes + Traces.bytes(events);
+        fixedBytes = OWN_BYTES + Traces.bytes(events);
     }
 
-    public int index() {
+    int index() {
         return index;
     }
 
-    public long start() {
+    long start() {
         return start;
     }
 
-    public long end() {
+    long end() {
         return end;
     }
 
-    public List<Run> runs() {
-        return runs;
-    }
-
-    public List<TimedEvent> events() {
+    List<TimedEvent> events() {
         return events;
-    }
-
-    /** The chunk that holds the instruction after a position, if this segment does. */
-    public @Nullable Run runAfter(long position) {
-        int low = 0;
-        int high = runs.size();
-        while (low < high) {
-            int middle = (low + high) >>> 1;
-            if (runs.get(middle).end() <= position) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        return low < runs.size() && runs.get(low).start() <= position ? runs.get(low) : null;
     }
 
     long bytes() {
@@ -110,11 +93,11 @@ public final class Trace {
             }
             visitor.accept(accesses, space);
         });
-        for (Run run : runs) {
-            if (run.start() < run.end()) {
-                space = spaces.of(run.thread(), run.start());
-                evaluator.begin(run);
-                evaluator.runTo(run.end());
+        for (Chunk chunk : segments.apply(index).chunks()) {
+            if (chunk.start() < chunk.end()) {
+                space = spaces.of(chunk.thread(), chunk.start());
+                evaluator.begin(chunk);
+                evaluator.runTo(chunk.end());
             }
         }
         kept = keeps && accessCount <= MAX_KEPT ? batches : null;

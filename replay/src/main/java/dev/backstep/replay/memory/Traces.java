@@ -36,21 +36,17 @@ public final class Traces {
         this.segments = segments;
     }
 
-    public boolean has(int index) {
-        return traces.get(index) != null;
-    }
-
-    public Trace get(int index) {
+    Trace get(int index) {
         Trace trace = traces.get(index);
         if (trace == null) {
-            trace = new Trace(program, spaces, index, segments.apply(index));
+            trace = new Trace(program, spaces, index, segments);
             traces.put(index, trace);
         }
         return trace;
     }
 
     /** Hands over a segment's accesses in order, each batch with its space, and valid only during the call. */
-    public void scan(Trace trace, ObjIntConsumer<Accesses> visitor) {
+    void scan(Trace trace, ObjIntConsumer<Accesses> visitor) {
         trace.scan(visitor);
         traces.put(trace.index(), trace);
     }

@@ -1,8 +1,8 @@
 package dev.backstep.replay.query;
 
 import dev.backstep.arch.recipe.Flow;
+import dev.backstep.btrace.flow.Addresses;
 import dev.backstep.btrace.flow.CodeBlock;
-import dev.backstep.btrace.flow.LogWalker;
 import dev.backstep.btrace.flow.ReadAhead;
 import dev.backstep.btrace.flow.Trace;
 import dev.backstep.btrace.timeline.Milestone;
@@ -25,10 +25,8 @@ import dev.backstep.engine.values.ReturnValues;
 import dev.backstep.engine.values.Value;
 import dev.backstep.engine.values.ValueException;
 import dev.backstep.engine.values.ValuePrinter;
-import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Journal;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -56,7 +54,6 @@ public final class Calls {
 
     private static final String UNAVAILABLE = "<unavailable>";
     private static final int MAX_PROLOGUE_INSTRUCTIONS = 10_000;
-    private static final byte WITHOUT = 1;
 
     private final Inquiry inquiry;
     private final Journal journal;
@@ -65,9 +62,7 @@ public final class Calls {
     private final @Nullable String condition;
     private final IdentityHashMap<ModuleMap, Map<Long, Entry>> entries = new IdentityHashMap<>();
     private final Map<Entry, Expression> conditions = new HashMap<>();
-    private final long[] addresses;
-    /** Marks the blocks that hold none of the addresses. Threads share it; a lost entry is worked out again. */
-    private final byte[] verdicts;
+    private final Addresses addresses;
 
     public Calls(Inquiry inquiry, Workspace workspace, String name, @Nullable String condition) {
         this.inquiry = inquiry;
@@ -78,15 +73,15 @@ public final class Calls {
         if (condition != null) {
             inquiry.replay();
         }
-        verdicts = new byte[journal.blockCount()];
+
         addresses = everyAddress();
-        if (addresses.length == 0) {
+        if (addresses.isEmpty()) {
             throw new QueryException("Function \"" + name + "\" not defined.");
         }
     }
 
     /** Where the function is ever entered, in any process, through dlopen and exec too. */
-    private long[] everyAddress() {
+    private Addresses everyAddress() {
         for (ProcessLife process : inquiry.history().timeline().allProcesses()) {
             if (process.ended() >= journal.start()) {
                 resolve(process, Math.max(journal.start(), process.started()));
@@ -97,12 +92,11 @@ public final class Calls {
                 resolve(inquiry.history().timeline().process(mapped.process()), mapped.position());
             }
         }
-        return entries.values().stream()
-                .flatMap(each -> each.keySet().stream())
-                .mapToLong(Long::longValue)
-                .distinct()
-                .sorted()
-                .toArray();
+        return new Addresses(
+                inquiry.history(),
+                entries.values().stream()
+                        .flatMap(each -> each.keySet().stream())
+                        .mapToLong(Long::longValue));
     }
 
     private void resolve(ProcessLife process, long position) {
@@ -158,36 +152,17 @@ public final class Calls {
     /** The positions in a segment at which one of the addresses is reached. Any thread may call it. */
     private long[] arrivals(int segment) {
         LongArrayList positions = new LongArrayList();
-        for (Chunk chunk : journal.segment(segment).chunks()) {
-            addArrivals(chunk, positions);
-        }
-        return positions.toLongArray();
-    }
-
-    private void addArrivals(Chunk chunk, LongArrayList positions) {
-        LogWalker walker = new LogWalker(inquiry.history().code(), chunk);
-        while (walker.hasNext()) {
-            long start = walker.position();
-            CodeBlock block = walker.next();
-            if (verdicts[block.id()] != WITHOUT) {
-                addArrivals(block, start, chunk.end(), positions);
-            }
-        }
-    }
-
-    private void addArrivals(CodeBlock block, long start, long end, LongArrayList positions) {
-        boolean holds = false;
-        for (int i = 0; i < block.count(); i++) {
-            if (Arrays.binarySearch(addresses, block.address(i)) >= 0) {
-                holds = true;
-                if (start + i < end) {
-                    positions.addLong(start + i);
+        if (inquiry.mayRun(segment, addresses)) {
+            Trace trace = inquiry.history().segment(segment).trace();
+            for (int run = 0; run < trace.runs(); run++) {
+                for (int i = 0; addresses.test(trace.blockId(run)) && i < trace.length(run); i++) {
+                    if (addresses.indexOf(trace.block(run).address(i)) >= 0) {
+                        positions.addLong(trace.position(run) + i);
+                    }
                 }
             }
         }
-        if (!holds) {
-            verdicts[block.id()] = WITHOUT;
-        }
+        return positions.toLongArray();
     }
 
     private void examine(long position, List<Found> found) {

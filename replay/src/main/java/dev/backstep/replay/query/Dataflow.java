@@ -8,10 +8,10 @@ import dev.backstep.arch.recipe.Recipe;
 import dev.backstep.arch.recipe.Step;
 import dev.backstep.engine.target.Bytes;
 import dev.backstep.engine.target.UnmappedException;
+import dev.backstep.journal.Chunk;
 import dev.backstep.replay.Replay;
 import dev.backstep.replay.eval.Evaluator;
 import dev.backstep.replay.eval.Masks;
-import dev.backstep.replay.eval.Run;
 import java.nio.ByteOrder;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -55,7 +55,7 @@ final class Dataflow {
 
     /** The instruction that ran after a position. */
     static Dataflow of(Replay replay, long position) {
-        Run run = replay.runAfter(position);
+        Chunk chunk = replay.chunkAfter(position);
         Deque<Long> accessed = new ArrayDeque<>();
         Evaluator evaluator = new Evaluator(replay.program(), batch -> {
             for (int i = 0; i < batch.count(); i++) {
@@ -64,10 +64,10 @@ final class Dataflow {
                 }
             }
         });
-        evaluator.restore(run, replay.mark(run, position));
+        evaluator.restore(chunk, replay.mark(chunk, position));
         long[] before = evaluator.registers().clone();
         Recipe recipe = replay.history().code().recipe(evaluator.nextRecipe());
-        Dataflow flow = new Dataflow(replay, run.thread(), position, evaluator.pc(), recipe);
+        Dataflow flow = new Dataflow(replay, chunk.thread(), position, evaluator.pc(), recipe);
         evaluator.step();
         flow.evaluate(before, evaluator.registers(), (address, size) -> accessed.remove());
         return flow;

@@ -24,6 +24,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.IntPredicate;
 import java.util.function.LongConsumer;
 
 /** What a query works with. It moves the target to look at frames and values, and puts it back when closed. */
@@ -95,6 +96,11 @@ public final class Inquiry implements AutoCloseable {
             return full.replay();
         }
         throw new QueryException("A branch trace holds no data, so it cannot answer this. Record with --mode full.");
+    }
+
+    /** As {@link HistoryTarget#mayRun}. Any thread may ask. */
+    boolean mayRun(int segment, IntPredicate blockIds) {
+        return recorded.mayRun(segment, blockIds);
     }
 
     /** Words that limit a negative answer to what a trimmed journal holds. */

@@ -80,7 +80,7 @@ final class Returns {
         return architecture
                 .registers()
                 .sp()
-                .value(replay.mark(replay.runAfter(position), position + 1).registers());
+                .value(replay.mark(replay.chunkAfter(position), position + 1).registers());
     }
 
     private long sp(int thread, long position) {

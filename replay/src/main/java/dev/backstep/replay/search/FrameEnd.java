@@ -6,13 +6,13 @@ import dev.backstep.arch.recipe.Flow;
 import dev.backstep.btrace.search.Matcher;
 import dev.backstep.engine.target.Hit;
 import dev.backstep.engine.target.StopCondition;
+import dev.backstep.journal.Chunk;
+import dev.backstep.journal.Segment;
 import dev.backstep.journal.TimedEvent;
 import dev.backstep.replay.Replay;
 import dev.backstep.replay.eval.BlockCode;
 import dev.backstep.replay.eval.Evaluator;
-import dev.backstep.replay.eval.Run;
 import dev.backstep.replay.index.Sieve;
-import dev.backstep.replay.memory.Trace;
 import dev.backstep.replay.search.ThreadStack.Delivery;
 import java.util.List;
 import org.agrona.collections.LongArrayList;
@@ -95,23 +95,23 @@ public final class FrameEnd implements Matcher, Evaluator.BlockListener {
 
     @Override
     public @Nullable Match next(int segment, long from, long limit) {
-        Trace trace = replay.traces().get(segment);
-        List<TimedEvent> events = trace.events().stream()
+        Segment loaded = replay.history().segment(segment).segment();
+        List<TimedEvent> events = loaded.events().stream()
                 .filter(timed -> timed.position() > from && timed.position() <= limit)
                 .filter(timed -> stack.isDelivery(timed.event()) || stack.isSigreturn(timed.event()))
                 .toList();
         int next = 0;
-        for (Run run : trace.runs()) {
-            long low = Math.max(from, run.start());
-            long high = Math.min(limit, run.end());
-            for (; found == NONE && next < events.size() && events.get(next).position() <= run.start(); next++) {
+        for (Chunk chunk : loaded.chunks()) {
+            long low = Math.max(from, chunk.start());
+            long high = Math.min(limit, chunk.end());
+            for (; found == NONE && next < events.size() && events.get(next).position() <= chunk.start(); next++) {
                 happen(events.get(next));
             }
-            if (found == NONE && run.thread() == stack.thread && low < high) {
-                if (low == run.start()) {
-                    evaluator.begin(run);
+            if (found == NONE && chunk.thread() == stack.thread && low < high) {
+                if (low == chunk.start()) {
+                    evaluator.begin(chunk);
                 } else {
-                    evaluator.restore(run, replay.mark(run, low));
+                    evaluator.restore(chunk, replay.mark(chunk, low));
                 }
                 evaluator.runTo(high, this);
             }

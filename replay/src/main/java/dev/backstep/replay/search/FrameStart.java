@@ -7,11 +7,11 @@ import dev.backstep.btrace.flow.Trace;
 import dev.backstep.btrace.search.Matcher;
 import dev.backstep.engine.target.Hit;
 import dev.backstep.engine.target.StopCondition;
+import dev.backstep.journal.Chunk;
 import dev.backstep.journal.TimedEvent;
 import dev.backstep.replay.Replay;
 import dev.backstep.replay.eval.BlockCode;
 import dev.backstep.replay.eval.Evaluator;
-import dev.backstep.replay.eval.Run;
 import dev.backstep.replay.index.Sieve;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -79,11 +79,13 @@ public final class FrameStart implements Matcher, Evaluator.BlockListener {
         }
         long signalled = latestSignal(segment, from);
         long floor = Math.max(limit, signalled);
-        List<Run> runs = replay.traces().get(segment).runs();
-        for (int i = runs.size() - 1; i >= 0 && called == NONE && runs.get(i).end() > floor; i--) {
-            Run run = runs.get(i);
-            if (run.thread() == stack.thread && run.start() < Math.min(from, run.end())) {
-                search(run, Math.min(from, run.end()), floor);
+        List<Chunk> chunks = replay.history().segment(segment).chunks();
+        for (int i = chunks.size() - 1;
+                i >= 0 && called == NONE && chunks.get(i).end() > floor;
+                i--) {
+            Chunk chunk = chunks.get(i);
+            if (chunk.thread() == stack.thread && chunk.start() < Math.min(from, chunk.end())) {
+                search(chunk, Math.min(from, chunk.end()), floor);
             }
         }
         long found = called > signalled ? called - 1 : NONE;
@@ -132,13 +134,13 @@ public final class FrameStart implements Matcher, Evaluator.BlockListener {
         return NONE;
     }
 
-    private void search(Run run, long from, long floor) {
+    private void search(Chunk chunk, long from, long floor) {
         long high = from;
-        for (int piece = 0; called == NONE && high > Math.max(floor, run.start()); piece++) {
-            if (piece < NEAR_PIECES && from < run.end()) {
-                evaluator.restore(run, replay.markBefore(run, high));
+        for (int piece = 0; called == NONE && high > Math.max(floor, chunk.start()); piece++) {
+            if (piece < NEAR_PIECES && from < chunk.end()) {
+                evaluator.restore(chunk, replay.markBefore(chunk, high));
             } else {
-                evaluator.begin(run);
+                evaluator.begin(chunk);
             }
             long low = evaluator.position();
             evaluator.runTo(high, this);

@@ -14,6 +14,7 @@ import dev.backstep.arch.recipe.Status;
 import dev.backstep.arch.recipe.Step;
 import dev.backstep.btrace.flow.Code;
 import dev.backstep.journal.Block;
+import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Event;
 import dev.backstep.journal.Exit;
 import dev.backstep.journal.Journal;
@@ -64,20 +65,20 @@ class TiersTest {
         architecture = Architectures.named(name, Set.of());
         firstWord = architecture.registers().pcWord() < WORDS ? WORDS : 0;
         try (Journal journal = write(folder.resolve("journal"), name)) {
-            Run run = Run.of(journal.segment(journal.segmentAt(0)).chunks().get(0));
+            Chunk chunk = journal.segment(journal.segmentAt(0)).chunks().get(0);
             for (Program.Tiers tiers :
                     List.of(new Program.Tiers(0, 0), new Program.Tiers(1, 0), new Program.Tiers(0, 2))) {
                 Program program =
                         new Program(journal, new Code(journal.header(), journal::recipe, journal::block), tiers);
                 // The first pass brings each block to its tier.
-                check(program, run);
-                check(program, run);
+                check(program, chunk);
+                check(program, chunk);
                 assertThat(program.block(BLOCKS - 1).compiled != null).isEqualTo(tiers.compileAfter() > 0);
             }
         }
     }
 
-    private void check(Program program, Run run) {
+    private void check(Program program, Chunk chunk) {
         List<Access> accesses = new ArrayList<>();
         Evaluator evaluator = new Evaluator(program, batch -> {
             for (int i = 0; i < batch.count(); i++) {
@@ -85,7 +86,7 @@ class TiersTest {
                         batch.position(i), batch.isWrite(i), batch.address(i), batch.mask(i), batch.value(i)));
             }
         });
-        evaluator.begin(run);
+        evaluator.begin(chunk);
         for (int block = 0; block < BLOCKS; block++) {
             evaluator.runTo(blockEnds.get(block));
             assertThat(Arrays.copyOfRange(evaluator.registers(), firstWord, firstWord + WORDS))
@@ -94,9 +95,9 @@ class TiersTest {
         }
         assertThat(accesses).isEqualTo(expectedAccesses);
         accesses.clear();
-        evaluator.begin(run);
+        evaluator.begin(chunk);
         List<Long> ends = new ArrayList<>();
-        evaluator.runTo(run.end(), (block, after, sp) -> ends.add(after));
+        evaluator.runTo(chunk.end(), (block, after, sp) -> ends.add(after));
         assertThat(ends).isEqualTo(blockEnds);
         assertThat(accesses).isEqualTo(expectedAccesses);
     }

@@ -11,7 +11,6 @@ import dev.backstep.replay.Replay;
 import dev.backstep.replay.eval.Accesses;
 import dev.backstep.replay.eval.Bulk;
 import dev.backstep.replay.eval.Evaluator;
-import dev.backstep.replay.eval.Run;
 import dev.backstep.replay.index.IndexCache;
 import dev.backstep.replay.support.Cancellation;
 import java.nio.ByteBuffer;
@@ -85,7 +84,7 @@ final class MemoryAudit {
             Deque<TimedEvent> events = new ArrayDeque<>(segment.events());
             for (Chunk chunk : segment.chunks()) {
                 if (chunk.instructions() > 0) {
-                    evaluator.begin(Run.of(chunk));
+                    evaluator.begin(chunk);
                     while (evaluator.position() < chunk.end()) {
                         while (!events.isEmpty() && events.peek().position() <= evaluator.position()) {
                             apply(events.remove());
