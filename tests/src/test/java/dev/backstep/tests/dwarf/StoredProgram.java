@@ -42,7 +42,7 @@ public final class StoredProgram implements FrameState {
     }
 
     StoredProgram(Path binary, ByteBuffer image, FileSource files) {
-        map = new Symbols(new Loaded(new File(binary.toString(), image)), files, warnings::add).modules(1);
+        map = new Symbols(new Loaded(MappedFile.of(binary.toString(), image)), files, warnings::add).modules(1);
     }
 
     LoadedModule module() {
@@ -94,27 +94,7 @@ public final class StoredProgram implements FrameState {
         return Arrays.copyOf(module().code(address, size), size);
     }
 
-    private static final class File implements MappedFile {
-        private final String path;
-        private final ByteBuffer image;
-
-        File(String path, ByteBuffer image) {
-            this.path = path;
-            this.image = image;
-        }
-
-        @Override
-        public String path() {
-            return path;
-        }
-
-        @Override
-        public ByteBuffer content() {
-            return image;
-        }
-    }
-
-    private record Loaded(File file) implements Machine {
+    private record Loaded(MappedFile file) implements Machine {
         private static final Architecture ARCHITECTURE = Architectures.named("x86_64", Set.of());
 
         @Override
@@ -129,7 +109,7 @@ public final class StoredProgram implements FrameState {
 
         @Override
         public List<ProcessInfo> processes() {
-            return List.of(new ProcessInfo(1, 1, file.path, List.of(), new byte[0]));
+            return List.of(new ProcessInfo(1, 1, file.path(), List.of(), new byte[0]));
         }
 
         @Override
@@ -154,10 +134,10 @@ public final class StoredProgram implements FrameState {
 
         @Override
         public List<Mapping> mappings(int process) {
-            return ElfFile.of(file.image).segments().stream()
+            return ElfFile.of(file.content()).segments().stream()
                     .filter(segment -> segment.type() == Segment.LOAD && segment.isExecutable())
                     .map(code -> new Mapping(
-                            code.address(), code.address() + code.fileSize(), 5, file.path, file, code.offset()))
+                            code.address(), code.address() + code.fileSize(), 5, file.path(), file, code.offset()))
                     .toList();
         }
     }
