@@ -109,6 +109,35 @@ public final class Register {
         return new Register(name, size, type, order, offset, storedBytes, flags, words, by);
     }
 
+    /**
+     * This register as the home of a value of {@code bytes} bytes. That is the register itself, but for those of the x87,
+     * which keep a float or a double in their own format, and a long double without its padding.
+     */
+    public Register holding(int bytes) {
+        if (type != Type.X87_EXTENDED || bytes == size) {
+            return this;
+        }
+        if (bytes != Float.BYTES && bytes != Double.BYTES) {
+            return bytes < size || bytes > 2 * Long.BYTES
+                    ? this
+                    : at(name, word(), bytes, type).storedAt(0, storedBytes);
+        }
+        return at(name, word(), bytes, Type.FLOAT).computedBy(2, words -> {
+            double value = extendedToDouble(words[word()], (int) words[word() + 1]);
+            return bytes == Float.BYTES
+                    ? Float.floatToRawIntBits((float) value) & 0xffffffffL
+                    : Double.doubleToRawLongBits(value);
+        });
+    }
+
+    private static double extendedToDouble(long significand, int signAndExponent) {
+        int exponent = signAndExponent & 0x7fff;
+        double magnitude = exponent == 0x7fff
+                ? (significand << 1 == 0 ? Double.POSITIVE_INFINITY : Double.NaN)
+                : Math.scalb((double) (significand >>> 1 | (significand & 1)), exponent - 16383 - 62);
+        return signAndExponent == exponent ? magnitude : -magnitude;
+    }
+
     public String name() {
         return name;
     }

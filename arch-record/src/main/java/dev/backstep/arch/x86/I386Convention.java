@@ -3,7 +3,6 @@ package dev.backstep.arch.x86;
 import dev.backstep.arch.Architecture;
 import dev.backstep.arch.FrameRule;
 import dev.backstep.arch.Placement;
-import dev.backstep.arch.Register;
 import dev.backstep.arch.ValueShape;
 import dev.backstep.arch.common.Convention;
 import java.util.ArrayList;
@@ -52,30 +51,12 @@ final class I386Convention extends Convention {
         if (scalar
                 && shape.size() <= 12
                 && shape.leaves().stream().anyMatch(leaf -> leaf.kind() != ValueShape.Kind.INTEGER)) {
-            return shape.size() > 8
-                    ? Placement.in(set.get("st0"), 0, 10)
-                    : Placement.in(rounded(shape.size()), 0, shape.size());
+            return Placement.in(set.get("st0").holding(shape.size()), 0, shape.size());
         }
         if ((scalar || shape.form() == ValueShape.Form.COMPLEX) && shape.size() <= 8) {
             return across(named("eax edx"), 0, 4, shape.size());
         }
         return new Placement.Indirect(Placement.in(integerResult(), 0, 4));
-    }
-
-    /** The top of the x87 stack as a float or a double. */
-    private static Register rounded(int size) {
-        return Register.at("st0", X86Words.ST0, size, Register.Type.FLOAT).computedBy(2, words -> {
-            double value = toDouble(words[X86Words.ST0], (int) words[X86Words.ST0 + 1]);
-            return size == 4 ? Float.floatToRawIntBits((float) value) & 0xffffffffL : Double.doubleToRawLongBits(value);
-        });
-    }
-
-    private static double toDouble(long significand, int signAndExponent) {
-        int exponent = signAndExponent & 0x7fff;
-        double magnitude = exponent == 0x7fff
-                ? (significand << 1 == 0 ? Double.POSITIVE_INFINITY : Double.NaN)
-                : Math.scalb((double) (significand >>> 1 | (significand & 1)), exponent - 16383 - 62);
-        return signAndExponent == exponent ? magnitude : -magnitude;
     }
 
     @Override

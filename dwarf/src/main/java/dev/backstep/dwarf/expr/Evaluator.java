@@ -127,7 +127,8 @@ final class Evaluator {
                     stack.add(typed(code.uleb()).withBytes(code.bytes(code.u8()), order));
                 case Op.REGVAL_TYPE, Op.GNU_REGVAL_TYPE -> {
                     int register = (int) code.uleb();
-                    ask(typed(code.uleb()), () -> frame.register(register));
+                    Operand type = typed(code.uleb());
+                    ask(type, () -> frame.register(register, type.size()));
                 }
                 case Op.ENTRY_VALUE, Op.GNU_ENTRY_VALUE -> entryValue(code.take(code.uleb()));
                 case Op.GNU_PARAMETER_REF -> {

@@ -20,6 +20,7 @@ class DwarfScope implements Scope {
     private final @Nullable DwarfScope parent;
     private @Nullable List<Scope> children;
     private @Nullable List<Variable> declared;
+    private final Set<String> externals = new HashSet<>();
 
     /** {@code ranges} must not be empty. */
     DwarfScope(Die die, List<AddressRange> ranges, @Nullable DwarfScope parent) {
@@ -79,6 +80,12 @@ class DwarfScope implements Scope {
         return declared().stream().filter(variable -> !variable.isParameter()).toList();
     }
 
+    @Override
+    public boolean declaresExternal(String name) {
+        declared();
+        return externals.contains(name);
+    }
+
     /** The variables and parameters: first those listed, then those that only the abstract entry has. */
     final List<Variable> declared() {
         if (declared == null) {
@@ -97,8 +104,12 @@ class DwarfScope implements Scope {
         return declared;
     }
 
-    private static void declare(Die child, Set<String> names, List<Variable> into, boolean mayRepeat) {
-        if ((child.tag() != Tag.VARIABLE && child.tag() != Tag.FORMAL_PARAMETER) || child.isDeclaration()) {
+    private void declare(Die child, Set<String> names, List<Variable> into, boolean mayRepeat) {
+        if (child.tag() != Tag.VARIABLE && child.tag() != Tag.FORMAL_PARAMETER) {
+            return;
+        }
+        if (child.isDeclaration()) {
+            externals.add(child.name());
             return;
         }
         Variable variable = new DwarfVariable(child);

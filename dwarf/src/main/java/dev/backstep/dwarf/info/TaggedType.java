@@ -232,6 +232,9 @@ final class TaggedType extends DwarfType {
     }
 
     private boolean hasNonTrivialPart() {
+        if (isImmovable()) {
+            return true;
+        }
         for (Die method : body().children(Tag.SUBPROGRAM)) {
             boolean provided = !method.flag(At.ARTIFICIAL)
                     && !method.flag(At.DELETED)
@@ -245,6 +248,19 @@ final class TaggedType extends DwarfType {
                 || members().stream().anyMatch(member -> element(member.type()).isPassedByReference());
     }
 
+    /** Whether it can be neither copied nor moved. Declaring a move assignment deletes the implicit constructors. */
+    private boolean isImmovable() {
+        List<Die> declared = body().children(Tag.SUBPROGRAM).stream()
+                .filter(method -> !method.flag(At.ARTIFICIAL))
+                .toList();
+        List<Die> constructors = declared.stream().filter(this::copies).toList();
+        return constructors.isEmpty()
+                ? declared.stream()
+                        .anyMatch(
+                                method -> method.name().equals("operator=") && takesOwn(method, Kind.RVALUE_REFERENCE))
+                : constructors.stream().allMatch(constructor -> constructor.flag(At.DELETED));
+    }
+
     private static Type element(Type type) {
         Type element = type.strip();
         for (int depth = 0; element.kind() == Kind.ARRAY && depth < Types.MAX_DEPTH; depth++) {
@@ -255,12 +271,14 @@ final class TaggedType extends DwarfType {
 
     /** Whether a member function is a copy or move constructor. */
     private boolean copies(Die method) {
-        if (!method.name().equals(Names.key(body().name()))) {
-            return false;
-        }
+        return method.name().equals(Names.key(body().name()))
+                && (takesOwn(method, Kind.REFERENCE) || takesOwn(method, Kind.RVALUE_REFERENCE));
+    }
+
+    /** Whether a member function's one parameter is such a reference to this class. */
+    private boolean takesOwn(Die method, Kind reference) {
         List<Type> parameters = method.unit().info().type(method).parameters();
         Type source = parameters.size() == 2 ? parameters.get(1).strip() : Types.VOID;
-        return (source.kind() == Kind.REFERENCE || source.kind() == Kind.RVALUE_REFERENCE)
-                && source.target().strip().name().equals(name());
+        return source.kind() == reference && source.target().strip().name().equals(name());
     }
 }

@@ -11,6 +11,11 @@ public interface FrameState {
     /** The whole register with this DWARF number, in the target's byte order. */
     byte[] register(int dwarfNumber);
 
+    /** The register as the home of a value of {@code size} bytes, which some registers keep in a format of their own. */
+    default byte[] register(int dwarfNumber, int size) {
+        return register(dwarfNumber);
+    }
+
     byte[] memory(long address, int size);
 
     default long canonicalFrameAddress() {

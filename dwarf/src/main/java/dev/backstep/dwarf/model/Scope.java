@@ -1,6 +1,8 @@
 package dev.backstep.dwarf.model;
 
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +25,23 @@ public interface Scope {
 
     /** The local variables declared directly here, in order, without parameters and compiler-made variables. */
     List<Variable> variables();
+
+    /** Whether a name is declared {@code extern} directly here, which hides the locals of that name further out. */
+    boolean declaresExternal(String name);
+
+    /** The local variable or parameter that a name means here. */
+    default Optional<Variable> find(String name) {
+        List<Variable> own = new ArrayList<>(this instanceof Subprogram function ? function.parameters() : List.of());
+        own.addAll(variables());
+        // The last of that name, since Rust lets a later variable shadow an earlier one.
+        for (int i = own.size() - 1; i >= 0; i--) {
+            if (own.get(i).name().equals(name)) {
+                return Optional.of(own.get(i));
+            }
+        }
+        Scope outer = this instanceof Subprogram || declaresExternal(name) ? null : parent();
+        return outer == null ? Optional.empty() : outer.find(name);
+    }
 
     /** The innermost function or inlined call that is or holds this scope. */
     Subprogram function();

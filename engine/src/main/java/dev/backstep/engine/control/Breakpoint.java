@@ -107,9 +107,9 @@ public abstract sealed class Breakpoint permits CodeBreakpoint, Watchpoint, Catc
         Context here = debugger.context();
         Expression condition =
                 Expression.parse(text, here, debugger.workspace()).pinned(here);
-        condition.checkNames(here.modules(), here.frame().lookupPc());
+        condition.checkNames();
         if (condition.innermostScope(here).isEmpty()) {
-            return byThread -> debugger.holds(condition, byThread);
+            return byThread -> condition.isTrue(debugger.glance(byThread, 0));
         }
         int owner = here.thread();
         FrameId scope = here.frame().id();
@@ -122,10 +122,12 @@ public abstract sealed class Breakpoint permits CodeBreakpoint, Watchpoint, Catc
 
     /** Applies thread, condition, ignore count and log to a hit, and adds the reason if it is to stop. */
     final void trigger(int byThread, Reason reason, List<Reason> reasons) {
-        trigger(byThread, test, () -> reason, reasons);
+        trigger(byThread, 0, test, () -> reason, reasons);
     }
 
-    final void trigger(int byThread, IntPredicate holds, Supplier<Reason> reason, List<Reason> reasons) {
+    /** Likewise, for a place that lies outside the innermost {@code inlinedCalls} at its address. */
+    final void trigger(
+            int byThread, int inlinedCalls, IntPredicate holds, Supplier<Reason> reason, List<Reason> reasons) {
         if (thread != StopCondition.ANY && thread != byThread) {
             return;
         }
@@ -146,7 +148,7 @@ public abstract sealed class Breakpoint permits CodeBreakpoint, Watchpoint, Catc
             reasons.add(reason.get());
         } else {
             try {
-                debugger.log(log.apply(debugger.topContext(byThread)));
+                debugger.log(log.apply(debugger.glance(byThread, inlinedCalls)));
             } catch (RuntimeException e) {
                 debugger.log("<error: " + messageOf(e) + ">\n");
             }

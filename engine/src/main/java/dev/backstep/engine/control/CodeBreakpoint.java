@@ -31,12 +31,14 @@ public final class CodeBreakpoint extends Breakpoint {
     /** The condition at one site, for as long as one laying of the traps holds. */
     private final class SiteTest implements IntPredicate {
         private final Binding binding;
-        private final long address;
+        private final CodePlace place;
+        private final int inlinedCalls;
         private @Nullable Expression parsed;
 
-        SiteTest(Binding binding, long address) {
+        SiteTest(Binding binding, CodePlace place) {
             this.binding = binding;
-            this.address = address;
+            this.place = place;
+            this.inlinedCalls = binding.modules().at(place.address()).inlinedInside(place.subprogram());
         }
 
         @Override
@@ -46,9 +48,10 @@ public final class CodeBreakpoint extends Breakpoint {
                 return true;
             }
             if (parsed == null || !parsed.text().equals(text)) {
-                parsed = binding.conditions().computeIfAbsent(address, pc -> parse(text, binding.modules(), pc));
+                parsed = binding.conditions()
+                        .computeIfAbsent(place.address(), pc -> parse(text, binding.modules(), place));
             }
-            return debugger.holds(parsed, thread);
+            return parsed.isTrue(debugger.glance(thread, inlinedCalls));
         }
     }
 
@@ -91,7 +94,7 @@ public final class CodeBreakpoint extends Breakpoint {
             for (CodePlace place : binding.places()) {
                 places++;
                 try {
-                    parse(text, binding.modules(), place.address()).checkNames(binding.modules(), place.address());
+                    parse(text, binding.modules(), place).checkNames();
                 } catch (RuntimeException e) {
                     failures.add(e);
                 }
@@ -111,11 +114,11 @@ public final class CodeBreakpoint extends Breakpoint {
         bind().forEach((process, binding) -> {
             for (CodePlace place : binding.places()) {
                 if (!disabled.contains(keyOf(place))) {
-                    IntPredicate holds = new SiteTest(binding, place.address());
+                    SiteTest holds = new SiteTest(binding, place);
                     Supplier<Reason> reason = () -> new Reason.BreakpointHit(this, numberOf(place));
                     traps.on(
                             new StopCondition.Breakpoint(process, thread(), place.address()),
-                            (hit, reasons) -> trigger(hit.thread(), holds, reason, reasons));
+                            (hit, reasons) -> trigger(hit.thread(), holds.inlinedCalls, holds, reason, reasons));
                 }
             }
         });
@@ -129,8 +132,8 @@ public final class CodeBreakpoint extends Breakpoint {
                 .orElse(1);
     }
 
-    private Expression parse(String text, ModuleMap modules, long pc) {
-        return Expression.parse(text, modules, pc, debugger.target().architecture(), debugger.workspace());
+    private Expression parse(String text, ModuleMap modules, CodePlace place) {
+        return Expression.parse(text, modules, place, debugger.target().architecture(), debugger.workspace());
     }
 
     private Map<Integer, Binding> bind() {

@@ -7,7 +7,6 @@ import dev.backstep.engine.frames.Frame;
 import dev.backstep.engine.frames.FrameId;
 import dev.backstep.engine.frames.Stack;
 import dev.backstep.engine.loop.EventLoop;
-import dev.backstep.engine.symbols.LoadedFunction;
 import dev.backstep.engine.symbols.ModuleMap;
 import dev.backstep.engine.symbols.Symbols;
 import dev.backstep.engine.target.Direction;
@@ -330,10 +329,14 @@ public final class Debugger implements AutoCloseable {
         return Context.top(target, symbols, number);
     }
 
-    /** Tests a condition in a thread's innermost frame. */
-    boolean holds(Expression condition, int number) {
-        return condition.isTrue(Context.of(
-                target, number, Stack.fleeting(target, symbols, number).top()));
+    /** A thread's innermost frame but for some inlined calls, to look at once and drop. */
+    Context glance(int number, int inlinedCalls) {
+        return Context.of(
+                target,
+                number,
+                Stack.fleeting(target, symbols, number)
+                        .hidingInlined(inlinedCalls)
+                        .top());
     }
 
     long pcOf(int number) {
@@ -406,10 +409,7 @@ public final class Debugger implements AutoCloseable {
             if (reason instanceof Reason.BreakpointHit hit) {
                 Subprogram wanted =
                         hit.breakpoint().sites().get(hit.location() - 1).place().subprogram();
-                List<Subprogram> chain = symbols.modules(processOf(number)).functionsAt(pcOf(number)).stream()
-                        .map(LoadedFunction::function)
-                        .toList();
-                return wanted == null ? 0 : Math.max(0, chain.indexOf(wanted));
+                return symbols.modules(processOf(number)).at(pcOf(number)).inlinedInside(wanted);
             }
         }
         return 0;

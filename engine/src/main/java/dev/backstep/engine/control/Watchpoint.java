@@ -4,8 +4,10 @@ import dev.backstep.dwarf.DwarfException;
 import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Types;
 import dev.backstep.engine.expr.Expression;
+import dev.backstep.engine.frames.Contents;
 import dev.backstep.engine.frames.Frame;
 import dev.backstep.engine.frames.FrameId;
+import dev.backstep.engine.target.Bytes;
 import dev.backstep.engine.target.Happening;
 import dev.backstep.engine.target.Hit;
 import dev.backstep.engine.target.StopCondition;
@@ -17,6 +19,7 @@ import dev.backstep.engine.values.Value;
 import dev.backstep.engine.values.ValueException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -56,7 +59,7 @@ public final class Watchpoint extends Breakpoint {
      */
     private record Reading(
             @Nullable Value value,
-            byte @Nullable [] bulk,
+            @Nullable Bytes bulk,
             List<MemoryRange> inputs,
             Optional<MemoryRange> own,
             boolean polled) {
@@ -64,7 +67,7 @@ public final class Watchpoint extends Breakpoint {
 
         boolean hasSameValue(Reading other) {
             if (bulk != null || other.bulk != null) {
-                return Arrays.equals(bulk, other.bulk);
+                return bulk != null && other.bulk != null && firstDifference(bulk, other.bulk) < 0;
             }
             return (value == null || other.value == null)
                     ? (value == null && other.value == null)
@@ -189,10 +192,10 @@ public final class Watchpoint extends Breakpoint {
 
     /** Of a large value, only the first element that changed is reported. */
     private Reason describe(Reading before, boolean changed, boolean unrecorded) {
-        byte[] old = before.bulk();
-        byte[] now = reading.bulk();
+        Bytes old = before.bulk();
+        Bytes now = reading.bulk();
         Value whole = reading.value();
-        if (!changed || old == null || now == null || whole == null || old.length != now.length) {
+        if (!changed || old == null || now == null || whole == null || old.data().length != now.data().length) {
             return new Reason.WatchHit(this, changed, before.value(), whole, OptionalLong.empty(), unrecorded);
         }
         Type element = whole.type();
@@ -203,14 +206,24 @@ public final class Watchpoint extends Breakpoint {
             element = Types.basic(Type.Kind.UNSIGNED_CHAR, "unsigned char", 1);
         }
         int size = (int) element.size();
-        int from = Arrays.mismatch(old, now) / size * size;
+        int from = firstDifference(old, now) / size * size;
         return new Reason.WatchHit(
                 this,
                 true,
-                Value.of(whole.context(), element, Arrays.copyOfRange(old, from, from + size)),
-                Value.of(whole.context(), element, Arrays.copyOfRange(now, from, from + size)),
+                Value.of(whole.context(), element, Contents.of(old).slice(from, size)),
+                Value.of(whole.context(), element, Contents.of(now).slice(from, size)),
                 OptionalLong.of(reading.own().orElseThrow().address() + from),
                 unrecorded);
+    }
+
+    /** The first byte that has another value, or is known in one alone; -1 if there is none. */
+    private static int firstDifference(Bytes old, Bytes now) {
+        BitSet differing = (BitSet) old.missing().clone();
+        differing.xor(now.missing());
+        int changed = Arrays.mismatch(old.data(), now.data());
+        return differing.isEmpty() || (changed >= 0 && changed < differing.nextSetBit(0))
+                ? changed
+                : differing.nextSetBit(0);
     }
 
     private Reading read() {
@@ -220,7 +233,7 @@ public final class Watchpoint extends Breakpoint {
         }
         List<MemoryRange> inputs = new ArrayList<>();
         Value snapshot = null;
-        byte[] bulk = null;
+        Bytes bulk = null;
         Optional<MemoryRange> own = Optional.empty();
         boolean polled = false;
         try {
@@ -228,9 +241,7 @@ public final class Watchpoint extends Breakpoint {
             own = value.memory();
             snapshot = value.snapshot();
             if (own.isPresent() && value.size() > Value.MAX_BYTES && value.size() <= MAX_BYTES) {
-                bulk = debugger.target()
-                        .read(process, own.get().address(), (int) value.size())
-                        .data();
+                bulk = debugger.target().read(process, own.get().address(), (int) value.size());
             }
             polled = value.register().isPresent() || (inputs.isEmpty() && (scope != null || text.contains("$")));
         } catch (ValueException | UnmappedException | DwarfException unreadable) {

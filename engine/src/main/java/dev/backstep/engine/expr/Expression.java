@@ -6,6 +6,7 @@ import dev.backstep.dwarf.model.Subprogram;
 import dev.backstep.dwarf.model.Type;
 import dev.backstep.engine.frames.Frame;
 import dev.backstep.engine.symbols.BoundVariable;
+import dev.backstep.engine.symbols.CodePlace;
 import dev.backstep.engine.symbols.ModuleMap;
 import dev.backstep.engine.values.Context;
 import dev.backstep.engine.values.Value;
@@ -26,15 +27,18 @@ public final class Expression {
     private final Node root;
     private final List<Node.Name> mentioned;
     private final boolean assigns;
+    private final Names parsedWith;
     private final Workspace workspace;
     private final List<Names> places = new ArrayList<>();
     private @Nullable Names pinned;
 
-    private Expression(String text, Node root, List<Node.Name> mentioned, boolean assigns, Workspace workspace) {
+    private Expression(
+            String text, Node root, List<Node.Name> mentioned, boolean assigns, Names parsedWith, Workspace workspace) {
         this.text = text;
         this.root = root;
         this.mentioned = mentioned;
         this.assigns = assigns;
+        this.parsedWith = parsedWith;
         this.workspace = workspace;
     }
 
@@ -42,16 +46,16 @@ public final class Expression {
         return parse(text, Names.of(where.frame()), where.architecture(), workspace);
     }
 
-    /** For a condition at an instruction where no thread need stand. */
+    /** For a condition at a place where no thread need stand. */
     public static Expression parse(
-            String text, ModuleMap modules, long pc, Architecture architecture, Workspace workspace) {
-        return parse(text, Names.at(modules, pc), architecture, workspace);
+            String text, ModuleMap modules, CodePlace place, Architecture architecture, Workspace workspace) {
+        return parse(text, Names.at(modules, place), architecture, workspace);
     }
 
     private static Expression parse(String text, Names names, Architecture architecture, Workspace workspace) {
         Parser parser = new Parser(text, names, architecture);
         Node root = parser.whole();
-        return new Expression(text, root, parser.mentioned(), parser.assigns(), workspace);
+        return new Expression(text, root, parser.mentioned(), parser.assigns(), names, workspace);
     }
 
     /** Evaluates expressions that have commas between them. */
@@ -75,15 +79,14 @@ public final class Expression {
         return assigns;
     }
 
-    /** Throws unless every name has a meaning at the instruction. */
-    public void checkNames(ModuleMap modules, long pc) {
-        Names names = Names.at(modules, pc);
-        mentioned.forEach(names::bind);
+    /** Throws unless every name has a meaning where it was parsed. */
+    public void checkNames() {
+        mentioned.forEach(parsedWith::bind);
     }
 
     /** The same expression, with its names keeping the meaning that they have in a frame, wherever it is evaluated. */
     public Expression pinned(Context where) {
-        Expression copy = new Expression(text, root, mentioned, assigns, workspace);
+        Expression copy = new Expression(text, root, mentioned, assigns, parsedWith, workspace);
         copy.pinned = Names.of(where.frame());
         return copy;
     }

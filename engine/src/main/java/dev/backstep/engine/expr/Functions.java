@@ -19,8 +19,8 @@ final class Functions {
     private record Known(int arity, String result, ToLongFunction<List<Value>> body) {}
 
     private static final Map<String, Known> KNOWN = Map.of(
-            "strlen", new Known(1, "unsigned long", values -> text(values, 0).length),
-            "$_strlen", new Known(1, "int", values -> text(values, 0).length),
+            "strlen", new Known(1, "unsigned long", values -> Strings.lengthOf(values.get(0))),
+            "$_strlen", new Known(1, "int", values -> Strings.lengthOf(values.get(0))),
             "strcmp", new Known(2, "int", values -> order(text(values, 0), text(values, 1))),
             "$_streq", new Known(2, "int", values -> order(text(values, 0), text(values, 1)) == 0 ? 1 : 0),
             "strncmp", new Known(3, "int", values -> order(start(values, 0), start(values, 1))),

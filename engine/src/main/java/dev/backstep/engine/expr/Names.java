@@ -5,9 +5,10 @@ import dev.backstep.dwarf.model.Language;
 import dev.backstep.dwarf.model.Scope;
 import dev.backstep.dwarf.model.Subprogram;
 import dev.backstep.dwarf.model.Type;
-import dev.backstep.dwarf.model.Variable;
 import dev.backstep.engine.frames.Frame;
 import dev.backstep.engine.symbols.BoundVariable;
+import dev.backstep.engine.symbols.CodePlace;
+import dev.backstep.engine.symbols.CodePoint;
 import dev.backstep.engine.symbols.LoadedFunction;
 import dev.backstep.engine.symbols.ModuleMap;
 import dev.backstep.engine.values.BuiltinTypes;
@@ -16,7 +17,6 @@ import dev.backstep.engine.values.Inheritance;
 import dev.backstep.engine.values.Parts;
 import dev.backstep.engine.values.Value;
 import dev.backstep.engine.values.ValueException;
-import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Optional;
@@ -64,31 +64,25 @@ final class Names {
         return new Names(frame.modules(), frame.lookupPc(), functionOf(frame), frame::local);
     }
 
-    /** For an instruction at which no thread need stand. */
-    static Names at(ModuleMap modules, long pc) {
-        List<LoadedFunction> functions = modules.functionsAt(pc);
-        return new Names(
-                modules,
-                pc,
-                functions.isEmpty() ? null : functions.get(0).function(),
-                name -> functions.stream()
-                        .flatMap(each -> declared(each, pc - each.module().bias(), name).stream())
-                        .findFirst());
+    /** For a place at which no thread need stand. */
+    static Names at(ModuleMap modules, CodePlace place) {
+        CodePoint point = modules.at(place.address());
+        int function = point.inlinedInside(place.subprogram());
+        return new Names(modules, place.address(), place.subprogram(), name -> point.local(function, name));
     }
 
-    private static Optional<BoundVariable> declared(LoadedFunction function, long address, String name) {
-        List<Variable> visible = new ArrayList<>(function.function().parameters());
-        for (Scope scope = function.function(); scope != null; ) {
-            visible.addAll(0, scope.variables());
+    /** What a name means at a function's first instruction. */
+    private static Optional<BoundVariable> declared(LoadedFunction function, String name) {
+        long entry = function.function().entry();
+        Scope innermost = function.function();
+        for (Scope scope = innermost; scope != null; ) {
+            innermost = scope;
             scope = scope.children().stream()
-                    .filter(child -> !(child instanceof Subprogram) && child.contains(address))
+                    .filter(child -> !(child instanceof Subprogram) && child.contains(entry))
                     .findFirst()
                     .orElse(null);
         }
-        return visible.stream()
-                .filter(variable -> variable.name().equals(name))
-                .findFirst()
-                .map(variable -> new BoundVariable(variable, function.module()));
+        return innermost.find(name).map(variable -> new BoundVariable(variable, function.module()));
     }
 
     private static @Nullable Subprogram functionOf(Frame frame) {
@@ -236,8 +230,7 @@ final class Names {
     /** A variable of another function: in that function's innermost frame, or its static one. */
     private Optional<Binding> inFunction(String owner, String name) {
         for (LoadedFunction candidate : modules.functions(owner, pc)) {
-            Optional<BoundVariable> variable =
-                    declared(candidate, candidate.function().entry(), name);
+            Optional<BoundVariable> variable = declared(candidate, name);
             if (variable.isPresent()) {
                 return Optional.of(new Binding(context -> readInFunction(context, candidate, variable.get()), null));
             }

@@ -276,7 +276,7 @@ final class Parser {
                 throw new ValueException("The size of a variable without debug information is not known.");
             }
             type = Kinds.isReference(type) ? type.strip().target() : type;
-            long bytes = size ? type.size() : Layouts.alignment(at.context(), type);
+            long bytes = size ? Layouts.size(at.context(), type) : Layouts.alignment(at.context(), type);
             return Value.of(at.context(), types.named("unsigned long"), bytes);
         };
     }

@@ -207,10 +207,10 @@ final class Activation {
     }
 
     /**
-     * A register that this function's debug information names. Across a call, gcc names one that calls may change only
-     * if it knows that this call leaves it alone; clang names one regardless.
+     * A register that this function's debug information names as the home of {@code size} bytes. Across a call, gcc names
+     * one that calls may change only if it knows that this call leaves it alone; clang names one regardless.
      */
-    Contents register(int dwarfNumber) {
+    Contents register(int dwarfNumber, long size) {
         Register register = thread.register(dwarfNumber);
         boolean untouched = replacedBy == null
                 && Location.OPTIMIZED_OUT.equals(saved(thread.whole(register)))
@@ -218,7 +218,7 @@ final class Activation {
                 && code.function()
                         .filter(found -> found.function().isValidFromEntry())
                         .isPresent();
-        return (untouched ? interrupted : this).register(register);
+        return (untouched ? interrupted : this).register(register.holding((int) size));
     }
 
     long value(Register register) {

@@ -26,7 +26,12 @@ record ActivationState(Activation frame, @Nullable LoadedModule module, int nest
 
     @Override
     public byte[] register(int dwarfNumber) {
-        return frame.register(dwarfNumber).require();
+        return register(dwarfNumber, frame.thread.register(dwarfNumber).size());
+    }
+
+    @Override
+    public byte[] register(int dwarfNumber, int size) {
+        return frame.register(dwarfNumber, size).require();
     }
 
     @Override

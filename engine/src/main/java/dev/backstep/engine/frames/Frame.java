@@ -150,10 +150,7 @@ public final class Frame {
 
     /** The innermost block of this frame's own function. */
     public Optional<Scope> scope() {
-        return index == 0
-                ? activation.code.scope()
-                : Optional.ofNullable(
-                        activation.code.functions().get(index - 1).function().parent());
+        return activation.code.scope(index);
     }
 
     public List<BoundVariable> arguments() {
@@ -176,26 +173,7 @@ public final class Frame {
 
     /** The local variable or argument that a name means here. */
     public Optional<BoundVariable> local(String name) {
-        for (Scope scope = scope().orElse(null); scope != null; scope = scope.parent()) {
-            Optional<BoundVariable> found = named(scope.variables(), name);
-            if (found.isPresent()) {
-                return found;
-            }
-            if (scope instanceof Subprogram function) {
-                return named(function.parameters(), name);
-            }
-        }
-        return Optional.empty();
-    }
-
-    /** The last of that name, since Rust lets a later variable shadow an earlier one. */
-    private Optional<BoundVariable> named(List<Variable> variables, String name) {
-        for (int i = variables.size() - 1; i >= 0; i--) {
-            if (variables.get(i).name().equals(name)) {
-                return Optional.of(bind(variables.get(i)));
-            }
-        }
-        return Optional.empty();
+        return activation.code.local(index, name);
     }
 
     private BoundVariable bind(Variable variable) {

@@ -13,7 +13,7 @@ record LocationReader(Activation frame) {
         } else if (location instanceof Location.Known known) {
             return Contents.known(known.bytes()).slice(offset, size);
         } else if (location instanceof Location.InRegister in) {
-            Contents register = frame.register(in.dwarfNumber());
+            Contents register = frame.register(in.dwarfNumber(), offset + size);
             return (isRightAligned(in) ? lowPart(register, offset + size) : register).slice(offset, size);
         } else if (location instanceof Location.Pieces pieces) {
             return assemble(pieces, offset, size);
@@ -66,7 +66,7 @@ record LocationReader(Activation frame) {
         Contents source;
         long first;
         if (piece.location() instanceof Location.InRegister in) {
-            source = frame.register(in.dwarfNumber());
+            source = frame.register(in.dwarfNumber(), (piece.bitOffset() + piece.bitSize()) / 8);
             first = skipped
                     + (isRightAligned(in)
                             ? 8L * source.bytes().length - piece.bitSize() - piece.bitOffset()

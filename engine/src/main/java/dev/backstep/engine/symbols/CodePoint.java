@@ -3,6 +3,7 @@ package dev.backstep.engine.symbols;
 import dev.backstep.dwarf.cfi.UnwindRow;
 import dev.backstep.dwarf.model.LineRow;
 import dev.backstep.dwarf.model.Scope;
+import dev.backstep.dwarf.model.Subprogram;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -43,6 +44,26 @@ public final class CodePoint {
     /** The innermost block or function. */
     public Optional<Scope> scope() {
         return scope.get();
+    }
+
+    /** The innermost block of one of the {@link #functions}, given by its index. */
+    public Optional<Scope> scope(int function) {
+        return function == 0
+                ? scope()
+                : Optional.ofNullable(functions().get(function - 1).function().parent());
+    }
+
+    /** The local variable or parameter that a name means in one of the {@link #functions}. */
+    public Optional<BoundVariable> local(int function, String name) {
+        return scope(function)
+                .flatMap(block -> block.find(name))
+                .map(variable -> new BoundVariable(variable, module().orElseThrow()));
+    }
+
+    /** How many of the calls inlined here lie inside a function; none if it is not among the {@link #functions}. */
+    public int inlinedInside(@Nullable Subprogram function) {
+        return Math.max(
+                0, functions().stream().map(LoadedFunction::function).toList().indexOf(function));
     }
 
     /** The innermost inlined call first, and the out-of-line function last. */

@@ -91,10 +91,10 @@ final class CodeResolver {
     /** An address as seen from {@code function}, which may have inlined another one there. */
     private CodePlace place(long address, Subprogram function, LoadedModule module) {
         SourceLine line = map.lineAt(address).map(LineRow::sourceLine).orElse(null);
-        List<Subprogram> chain =
-                map.functionsAt(address).stream().map(LoadedFunction::function).toList();
-        int depth = chain.indexOf(function);
-        SourceLine call = depth > 0 ? chain.get(depth - 1).callLine() : null;
+        CodePoint point = map.at(address);
+        int inside = point.inlinedInside(function);
+        SourceLine call =
+                inside > 0 ? point.functions().get(inside - 1).function().callLine() : null;
         return new CodePlace(address, function.name(), call != null ? call : line, module, function);
     }
 

@@ -83,7 +83,8 @@ public final class LoadedModule {
     /** True for the vDSO, the loader and libraries that came with the system or with a cross toolchain. */
     public boolean isSystemLibrary() {
         String path = path();
-        boolean installed = Stream.of("/lib", "/usr/", "/nix/store/").anyMatch(path::startsWith)
+        boolean installed = Stream.of("/lib/", "/lib32/", "/lib64/", "/libx32/", "/usr/", "/nix/store/")
+                        .anyMatch(path::startsWith)
                 && !path.startsWith("/usr/local/")
                 && !path.startsWith("/usr/src/");
         return isLoader() || (!isExecutable() && (installed || !path.startsWith("/")));

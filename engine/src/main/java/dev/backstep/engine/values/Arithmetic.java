@@ -278,10 +278,10 @@ public final class Arithmetic {
 
     private static long stride(Value pointer) {
         Type target = pointer.type().strip().target().strip();
-        if (target.isIncomplete()) {
+        if (target.isIncomplete() && !StandardViews.isUndescribedString(target)) {
             throw new ValueException("Cannot perform pointer math on incomplete type \"" + target.name()
                     + "\", try casting to a known type, or void *.");
         }
-        return Math.max(1, target.size());
+        return Math.max(1, Layouts.size(pointer.context(), target));
     }
 }

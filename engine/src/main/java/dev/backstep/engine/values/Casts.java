@@ -3,6 +3,7 @@ package dev.backstep.engine.values;
 import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Type.Kind;
 import dev.backstep.dwarf.model.Types;
+import java.nio.ByteBuffer;
 
 /** Conversions between types. */
 public final class Casts {
@@ -25,7 +26,13 @@ public final class Casts {
         if (Kinds.isCompound(type) || kind == Kind.FUNCTION) {
             return toCompound(value, type);
         }
-        if (kind == Kind.COMPLEX || value.kind() == Kind.COMPLEX) {
+        if (kind == Kind.COMPLEX && (value.kind() == Kind.COMPLEX || Kinds.isNumber(value.kind()))) {
+            return toComplex(value, type);
+        }
+        if (value.kind() == Kind.COMPLEX && kind != Kind.BOOL) {
+            return cast(value.complexPart(0), type);
+        }
+        if (kind == Kind.COMPLEX) {
             return reinterpret(value, type);
         }
         value = Parts.decay(value);
@@ -40,6 +47,9 @@ public final class Casts {
         }
         if (kind == Kind.POINTER && value.kind() == Kind.POINTER) {
             return Value.of(context, type, adjusted(value, type.strip().target()));
+        }
+        if (Kinds.isDataMemberPointer(type) && value.kind() != Kind.MEMBER_POINTER && !value.isTrue()) {
+            return Value.of(context, type, Kinds.NO_MEMBER);
         }
         if (Kinds.isInteger(type) || kind == Kind.POINTER || kind == Kind.MEMBER_POINTER) {
             return Value.of(context, type, value.asInteger());
@@ -106,6 +116,17 @@ public final class Casts {
         }
         Value inner = Inheritance.upcast(object.as(wanted), actual);
         return inner == null ? address : address - (inner.address().orElse(address) - address);
+    }
+
+    private static Value toComplex(Value number, Type type) {
+        Type part = type.strip().target();
+        boolean complex = number.kind() == Kind.COMPLEX;
+        ByteBuffer bytes = ByteBuffer.wrap(Value.of(number.context(), type, 0).bytes());
+        bytes.put(cast(complex ? number.complexPart(0) : number, part).bytes());
+        if (complex) {
+            bytes.put(cast(number.complexPart(1), part).bytes());
+        }
+        return Value.of(number.context(), type, bytes.array());
     }
 
     private static Value toCompound(Value value, Type type) {

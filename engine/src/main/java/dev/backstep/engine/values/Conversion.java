@@ -17,7 +17,7 @@ public record Conversion(String flags, int width, int precision, String length, 
         Value value = Parts.referent(operand);
         return switch (letter) {
             case 's' -> padded("", string(value), false);
-            case 'c' -> padded("", Quoting.plain(new byte[] {(byte) value.asLong()}), false);
+            case 'c' -> padded("", Quoting.plain(character(value.asLong())), false);
             case 'p' -> padded("", value.isTrue() ? "0x" + Long.toHexString(value.asAddress()) : "(nil)", false);
             case 'd', 'i', 'u', 'x', 'X', 'o' -> integer(Parts.decay(value));
             case 'e', 'E', 'f', 'F', 'g', 'G' -> real(value.asReal());
@@ -29,11 +29,20 @@ public record Conversion(String flags, int width, int precision, String length, 
         return flags.indexOf(flag) >= 0;
     }
 
+    private byte[] character(long code) {
+        return length.equals("l") ? Quoting.encodeUtf8((int) code) : new byte[] {(byte) code};
+    }
+
     private String string(Value value) {
         if (value.kind() == Type.Kind.POINTER && !value.isTrue()) {
             return "(null)";
         }
-        byte[] bytes = Strings.bytesOf(value);
+        Value text = length.equals("l") && value.kind() == Type.Kind.POINTER
+                ? value.as(value.context()
+                        .types()
+                        .pointerTo(value.context().types().named("wchar_t")))
+                : value;
+        byte[] bytes = Strings.bytesOf(text);
         return Quoting.plain(precision < 0 ? bytes : Arrays.copyOf(bytes, Math.min(precision, bytes.length)));
     }
 

@@ -15,6 +15,9 @@ public final class Kinds {
             Kind.BOOL, Kind.SIGNED, Kind.UNSIGNED, Kind.SIGNED_CHAR, Kind.UNSIGNED_CHAR, Kind.UNICODE_CHAR, Kind.ENUM);
     private static final Map<String, String> WIDE_PREFIXES = Map.of("wchar_t", "L", "char16_t", "u", "char32_t", "U");
 
+    /** A pointer to a data member is an offset, and this when it is null. */
+    static final long NO_MEMBER = -1;
+
     private Kinds() {}
 
     public static Kind of(Type type) {
@@ -43,6 +46,10 @@ public final class Kinds {
 
     static boolean isReference(Kind kind) {
         return kind == Kind.REFERENCE || kind == Kind.RVALUE_REFERENCE;
+    }
+
+    static boolean isDataMemberPointer(Type type) {
+        return of(type) == Kind.MEMBER_POINTER && of(type.strip().target()) != Kind.FUNCTION;
     }
 
     /** True for a struct, class, union or array. */

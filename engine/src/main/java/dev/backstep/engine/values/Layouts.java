@@ -25,6 +25,27 @@ public final class Layouts {
         members.subList(next, members.size()).forEach(onMember);
     }
 
+    /** The size of a type. One that is not known is refused, unless only types are sought. */
+    public static long size(Context context, Type type) {
+        Type inner = type.strip();
+        if (inner.size() > 0 || context.isForTypesOnly()) {
+            return inner.size();
+        }
+        if (StandardViews.isUndescribedString(inner)) {
+            return StandardViews.sizeOfString(context);
+        }
+        for (int depth = 0; depth < Types.MAX_DEPTH && inner.kind() == Kind.ARRAY && inner.count() >= 0; depth++) {
+            inner = inner.target().strip();
+        }
+        if (inner.kind() == Kind.ARRAY) {
+            throw new ValueException("The length of " + inner.spelling() + " is not known here.");
+        }
+        if (inner.isIncomplete()) {
+            throw new ValueException("The size of the incomplete type \"" + inner.name() + "\" is not known.");
+        }
+        return 0;
+    }
+
     /** The natural alignment: that of the most demanding scalar inside. */
     public static long alignment(Context context, Type type) {
         return alignment(context, type, 0, new int[1]);

@@ -71,7 +71,7 @@ public final class Parts {
             return pointee(value);
         }
         if (Kinds.isInteger(value.type())) {
-            return Value.at(value.context(), value.context().types().named("long"), value.asLong());
+            return Value.at(value.context(), value.context().types().named("int"), value.asLong());
         }
         return dereference(Views.pointerOf(value)
                 .orElseThrow(() -> new ValueException("Attempt to take contents of a non-pointer value.")));
@@ -109,10 +109,10 @@ public final class Parts {
         Value value = referent(operand);
         Type element = value.type().strip().target();
         if (value.kind() == Kind.ARRAY) {
-            return value.part(element, index * element.size());
+            return value.part(element, offset(value, element, index));
         }
         if (value.kind() == Kind.POINTER) {
-            return dereference(value).part(element, index * element.size());
+            return dereference(value).part(element, offset(value, element, index));
         }
         Optional<Value> pointer = Views.pointerOf(value);
         if (pointer.isPresent()) {
@@ -126,6 +126,10 @@ public final class Parts {
             throw new ValueException("Index " + index + " is out of range: there are " + view.count() + " elements.");
         }
         return view.children().from(index).next().value();
+    }
+
+    private static long offset(Value array, Type element, long index) {
+        return index == 0 ? 0 : index * Layouts.size(array.context(), element);
     }
 
     /** GDB's {@code @}: the array of {@code count} values that starts with this one. */
@@ -247,7 +251,7 @@ public final class Parts {
     /** C++'s {@code .*} and {@code ->*}, for a pointer to a data member. */
     public static Value pointedMember(Value operand, Value pointer) {
         Type type = pointer.type().strip();
-        if (type.kind() != Kind.MEMBER_POINTER || Kinds.of(type.target()) == Kind.FUNCTION) {
+        if (!Kinds.isDataMemberPointer(type)) {
             throw new ValueException("The right operand is not a pointer to a data member.");
         }
         Value object = referent(operand);

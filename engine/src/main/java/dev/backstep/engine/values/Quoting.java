@@ -70,6 +70,16 @@ public final class Quoting {
         return Arrays.copyOf(characters, count);
     }
 
+    /** Code points as UTF-8, with U+FFFD for a number that is none. */
+    static byte[] encodeUtf8(int... characters) {
+        int[] valid = Arrays.stream(characters)
+                .map(each -> Character.isValidCodePoint(each) && Character.getType(each) != Character.SURROGATE
+                        ? each
+                        : 0xfffd)
+                .toArray();
+        return new String(valid, 0, valid.length).getBytes(StandardCharsets.UTF_8);
+    }
+
     private static int continued(byte[] bytes, int at, int length) {
         if (length < 2 || length > 4 || at + length > bytes.length) {
             return -1;

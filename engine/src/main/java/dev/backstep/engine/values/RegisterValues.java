@@ -89,6 +89,9 @@ public final class RegisterValues {
 
     static void write(Context context, Value.InRegister place, byte[] bytes) {
         Register register = place.register();
+        if (!register.isWritable()) {
+            throw new ValueException("This value in $" + register.name() + " cannot be changed.");
+        }
         long[] words = context.target().registers(context.thread()).words().clone();
         byte[] whole = register.read(words);
         System.arraycopy(bytes, 0, whole, place.offset(), Math.min(bytes.length, whole.length - place.offset()));

@@ -156,8 +156,7 @@ public final class Scalars {
             return type.name().equals("()") ? "()" : "<unknown type>";
         }
         if (type.kind() == Kind.COMPLEX) {
-            Type part = type.target();
-            return text(value.part(part, 0), options) + " + " + text(value.part(part, part.size()), options) + "i";
+            return text(value.complexPart(0), options) + " + " + text(value.complexPart(1), options) + "i";
         }
         if (options.isFormatted()) {
             return formatted(value, options.format(), false);
@@ -200,6 +199,6 @@ public final class Scalars {
                 return "&" + type.owner().name() + "::" + member.name();
             }
         }
-        return word == -1 ? "NULL" : Long.toString(word);
+        return word == Kinds.NO_MEMBER ? "NULL" : Long.toString(word);
     }
 }

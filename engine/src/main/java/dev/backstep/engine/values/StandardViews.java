@@ -84,25 +84,28 @@ final class StandardViews {
         return text(value.part(pointer, 0), value.part(context.types().named("unsigned long"), pointer.size()));
     }
 
-    private static long sizeOfString(Context context) {
+    static boolean isUndescribedString(Type type) {
+        return type.isIncomplete() && type.name().startsWith("std::__cxx11::basic_string<");
+    }
+
+    /** The size of an element, which for a string that clang did not describe is the ABI's. */
+    private static long sizeOf(Context context, Type element) {
+        if (isUndescribedString(element.strip())) {
+            return sizeOfString(context);
+        }
+        if (element.size() == 0) {
+            throw new Views.UnknownLayout();
+        }
+        return element.size();
+    }
+
+    static long sizeOfString(Context context) {
         return 2L * context.architecture().pointerBytes() + 16;
     }
 
     private static View text(Value pointer, Value length) {
         Type character = pointer.type().strip().target();
         return View.contiguous(Shape.TEXT, "", pointer.context(), character, pointer.asLong(), length.asLong());
-    }
-
-    /** The size of an element, which for a string that clang did not describe is the ABI's. */
-    private static long sizeOf(Context context, Type element) {
-        Type type = element.strip();
-        if (type.isIncomplete() && type.name().startsWith("std::__cxx11::basic_string<")) {
-            return sizeOfString(context);
-        }
-        if (type.size() == 0) {
-            throw new Views.UnknownLayout();
-        }
-        return type.size();
     }
 
     private static View vector(Value value, String name) {

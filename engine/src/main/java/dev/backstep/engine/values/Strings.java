@@ -77,29 +77,50 @@ public final class Strings {
         return unit == 2 ? new String(units, 0, units.length).codePoints().toArray() : units;
     }
 
-    /** The text of a character pointer, a character array or a library string. */
+    /** The text of a character pointer, a character array or a library string. Wide text is turned into UTF-8. */
     public static byte[] bytesOf(Value operand) {
+        Stored text = stored(operand);
+        return text.unit() == 1
+                ? text.bytes()
+                : Quoting.encodeUtf8(characters(operand.context(), text.bytes(), text.unit()));
+    }
+
+    /** How many characters of its own width such a text has. */
+    public static int lengthOf(Value operand) {
+        Stored text = stored(operand);
+        return text.bytes().length / text.unit();
+    }
+
+    private record Stored(byte[] bytes, int unit) {}
+
+    private static Stored stored(Value operand) {
         Value value = Parts.referent(operand);
         Optional<View> view = Views.of(value).filter(found -> found.shape() == View.Shape.TEXT);
         if (view.isPresent()) {
-            return view.get().text().bytes();
+            Value text = view.get().text();
+            return new Stored(text.bytes(), unitOf(text.type().target()));
         }
         Type element = value.type().strip().target();
-        if (value.kind() == Kind.ARRAY && value.size() > 0 && value.size() <= Value.MAX_BYTES && element.size() == 1) {
-            Contents all = value.contents();
-            int length = 0;
-            while (length < all.bytes().length && all.bytes()[length] != 0) {
-                length++;
+        int unit = unitOf(element);
+        if (value.kind() == Kind.ARRAY
+                && value.size() > 0
+                && value.size() <= Value.MAX_BYTES
+                && element.size() == unit) {
+            byte[] all = value.contents().bytes();
+            int end = 0;
+            while (end + unit <= all.length && !Arrays.equals(all, end, end + unit, TERMINATOR, 0, unit)) {
+                end += unit;
             }
-            int known = Math.min(length + 1, all.bytes().length);
-            byte[] bytes = value.part(Types.arrayOf(element, known), 0).bytes();
-            return Arrays.copyOf(bytes, length);
+            // The terminator must be known too.
+            byte[] bytes = value.part(Types.arrayOf(element, Math.min(end + unit, all.length) / unit), 0)
+                    .bytes();
+            return new Stored(Arrays.copyOf(bytes, end), unit);
         }
         if (value.context().isForTypesOnly()) {
-            return new byte[0];
+            return new Stored(new byte[0], unit);
         }
         long address = value.asAddress();
-        Found found = read(value.context(), address, 1, Value.MAX_BYTES);
+        Found found = read(value.context(), address, unit, Value.MAX_BYTES / unit);
         if (found.goesOn()) {
             throw new ValueException("The string is longer than the limit of " + Value.MAX_BYTES + " bytes.");
         }
@@ -109,6 +130,10 @@ public final class Strings {
         if (!found.trouble().isEmpty()) {
             throw new ValueException("value is not available");
         }
-        return found.bytes();
+        return new Stored(found.bytes(), unit);
+    }
+
+    private static int unitOf(Type element) {
+        return Kinds.characterPrefix(element) == null ? 1 : (int) Math.max(1, element.size());
     }
 }

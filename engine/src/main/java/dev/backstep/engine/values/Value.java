@@ -73,7 +73,7 @@ public final class Value {
         return of(context, type, Contents.known(bytes));
     }
 
-    static Value of(Context context, Type type, Contents contents) {
+    public static Value of(Context context, Type type, Contents contents) {
         return new Value(context, type, NOWHERE, contents);
     }
 
@@ -135,7 +135,7 @@ public final class Value {
         if (location instanceof Location.InRegister held) {
             Optional<Register> register = RegisterValues.withDwarfNumber(context, held.dwarfNumber());
             if (register.isPresent()) {
-                return RegisterValues.heldIn(context, register.get(), type, contents);
+                return RegisterValues.heldIn(context, register.get().holding(size), type, contents);
             }
         } else if (location instanceof Location.Pieces pieces) {
             for (Location.Piece piece : pieces.pieces()) {
@@ -339,6 +339,12 @@ public final class Value {
         return new Value(context, part, inner, slice);
     }
 
+    /** Of a complex number, 0 is the real part and 1 the imaginary. */
+    Value complexPart(int index) {
+        Type part = type.strip().target();
+        return part(part, index * part.size());
+    }
+
     Value member(Type.Member member) {
         if (member.bitSize() == 0) {
             return part(member.type(), member.offset());
@@ -419,8 +425,15 @@ public final class Value {
         if (scalar.kind().isAggregate()) {
             scalar = Views.pointerOf(scalar).orElse(scalar);
         }
-        return scalar.kind() == Kind.FLOAT
-                ? !scalar.asReal().isZero()
-                : scalar.asInteger().signum() != 0;
+        return switch (scalar.kind()) {
+            case FLOAT -> !scalar.asReal().isZero();
+            case COMPLEX ->
+                scalar.complexPart(0).isTrue() || scalar.complexPart(1).isTrue();
+            case MEMBER_POINTER ->
+                Kinds.isDataMemberPointer(scalar.type)
+                        ? Words.signExtend(scalar.asLong(), (int) scalar.size()) != Kinds.NO_MEMBER
+                        : scalar.asInteger().signum() != 0;
+            default -> scalar.asInteger().signum() != 0;
+        };
     }
 }

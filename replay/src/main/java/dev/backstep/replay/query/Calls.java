@@ -214,8 +214,8 @@ public final class Calls {
 
     private boolean holds(String text, Entry entry, Context context) {
         Expression expression = conditions.computeIfAbsent(entry, unused -> {
-            Expression parsed = Expression.parse(text, context, workspace);
-            parsed.checkNames(context.modules(), entry.body());
+            Expression parsed = Expression.parse(text, frameOf(entry, context), workspace);
+            parsed.checkNames();
             return parsed;
         });
         try {

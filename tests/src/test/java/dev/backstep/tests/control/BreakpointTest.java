@@ -211,4 +211,18 @@ class BreakpointTest {
         }
         return hits;
     }
+
+    @Test
+    void aConditionMeansTheFunctionThatTheBreakpointWasSetIn() {
+        Fixture program = Builds.of("hidden.c", "gcc -O1");
+        try (Prompt prompt = new Prompt(program.record())) {
+            assertThat(prompt.refusal("break " + program.at("@call") + " if extra == 7"))
+                    .contains("No symbol \"extra\"");
+            prompt.run(
+                    "dprintf " + program.at("@call") + ",\"n is %d\\n\", n",
+                    "break " + program.at("@call") + " if n == 2");
+            assertThat(prompt.run("run")).contains("n is 0\nn is 1\nn is 2\n", "Breakpoint 2, main ()");
+            assertEquals(2, prompt.number("n"));
+        }
+    }
 }

@@ -113,4 +113,13 @@ class WatchpointTest {
             assertThat(branches.refusal("watch counter")).contains("branch trace");
         }
     }
+
+    @Test
+    void anOldValueThatWasTrimmedAwayIsNotShownAsZero() {
+        Fixture trimmed = Builds.of("trimmed.c", "gcc");
+        try (Prompt late = new Prompt(trimmed.record("--last", "100k"))) {
+            assertThat(late.run("break " + trimmed.at("@write"), "continue", "watch large", "continue"))
+                    .contains("Old value = <unavailable>\nNew value = 6\n");
+        }
+    }
 }

@@ -1,0 +1,80 @@
+package dev.backstep.tests.values;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.backstep.tests.support.Fixture;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** Values that are easily misread, held against what the compiler or GDB makes of them. */
+class CornersTest {
+    private static List<String> inCpp(String... commands) {
+        Fixture program = Fixture.compile("values/corners.cc", "-std=gnu++17");
+        return Transcript.ofReplay(program, program.at("@look"), List.of(commands));
+    }
+
+    @Test
+    void aClassThatCannotBeMovedIsReturnedInMemory() {
+        List<String> commands = new ArrayList<>();
+        for (String kind : List.of("pinned", "assigned", "moved", "holder")) {
+            commands.addAll(List.of("break give_" + kind, "continue", "finish"));
+        }
+
+        List<String> answers = inCpp(commands.toArray(String[]::new));
+
+        for (int i = 0; i < 4; i++) {
+            assertThat(answers.get(3 * i + 2)).containsPattern("Value returned is .* = " + (701 + i) + "\\}");
+        }
+    }
+
+    @Test
+    void conversionsAreTheCompilers() {
+        List<String> answers = inCpp(
+                "print (bool)first", "print first_is_set",
+                "print (bool)none", "print none_is_set",
+                "print (member)0", "print none",
+                "print (float)z", "print z_as_float",
+                "print (wide_complex)narrow", "print widened",
+                "print (wide_complex)7", "print seven",
+                "print (bool)imaginary", "print true");
+
+        for (int i = 0; i < answers.size(); i += 2) {
+            assertThat(answers.get(i)).isEqualTo(answers.get(i + 1));
+        }
+    }
+
+    @Test
+    void externsIntegersAndWideTextReadAsInGdb() {
+        Fixture program = Fixture.compile("values/corners.cc", "-std=gnu++17");
+        List<String> commands =
+                List.of("print hidden", "print *(long)&hidden", "whatis *4", "printf \"%ls %lc|\", wide, 233");
+
+        assertThat(Transcript.ofReplay(program, program.at("@look"), commands))
+                .isEqualTo(Transcript.ofGdb(program, program.at("@look"), commands));
+        assertThat(inCpp("print wide_string == L\"wide\"", "print wide == L\"w\"", "print $_strlen(wide)"))
+                .containsExactly("true", "false", "4");
+    }
+
+    @Test
+    void aSizeThatIsNotKnownIsNotGuessed() {
+        assertThat(inCpp("print &opaque[1]", "print sizeof *opaque"))
+                .allSatisfy(answer -> assertThat(answer).contains("incomplete type"));
+
+        Fixture program = Fixture.compile("values/kept.c", "-O2");
+        List<String> commands = List.of("print grid[0][2]", "print grid[1][0]", "print grid + 1", "print sizeof *grid");
+        List<String> answers = Transcript.ofReplay(program, program.at("@length-lost"), commands);
+
+        assertThat(answers.get(0)).isEqualTo("3");
+        assertThat(answers.subList(1, 4)).containsOnly("The length of int [] is not known here.");
+    }
+
+    @Test
+    void valuesOnTheX87StackAreConvertedToTheirTypes() {
+        Fixture program = Fixture.compile("values/kept.c", "-O2");
+        List<String> commands =
+                List.of("print twice", "print half", "advance " + program.at("@extended"), "print thrice");
+
+        assertThat(Transcript.ofReplay(program, program.at("@x87"), commands)).containsSubsequence("9", "2.25", "13.5");
+    }
+}
