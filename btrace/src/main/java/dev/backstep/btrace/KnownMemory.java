@@ -1,5 +1,7 @@
 package dev.backstep.btrace;
 
+import static dev.backstep.journal.format.Layout.PAGE_BYTES;
+
 import dev.backstep.btrace.timeline.Region;
 import dev.backstep.btrace.timeline.Timeline;
 import dev.backstep.engine.target.Bytes;
@@ -11,7 +13,7 @@ import java.util.BitSet;
 
 /** The memory that a branch trace knows: what was never writable, and a space's last contents where it ends. */
 final class KnownMemory {
-    private static final int PAGE_BYTES = 4096;
+
     /** In a mapping up to this size, an image holds every page that was touched. */
     private static final long EXHAUSTIVE_BYTES = 64 << 20;
 

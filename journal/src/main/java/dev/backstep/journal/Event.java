@@ -50,6 +50,11 @@ public sealed interface Event {
             int space, long address, long length, int protection, boolean shared, int object, long offset, String name)
             implements Lasting {
         public static final int ANONYMOUS = 0;
+
+        // The bits of a protection.
+        public static final int READ = 1;
+        public static final int WRITE = 2;
+        public static final int EXECUTE = 4;
     }
 
     record Unmapped(int space, long address, long length) implements Lasting {}

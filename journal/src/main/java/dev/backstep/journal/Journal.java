@@ -89,5 +89,15 @@ public interface Journal extends AutoCloseable {
      *
      * @param earliestSince the least {@link Event.MemoryWritten#since} among its events, and at most its start
      */
-    record Summary(long start, long end, int[] threads, int eventCount, long earliestSince, boolean hasSignals) {}
+    record Summary(long start, long end, int[] threads, int eventCount, long earliestSince, boolean hasSignals) {
+        /** Whether a thread has a chunk in it. */
+        public boolean runs(int thread) {
+            for (int each : threads) {
+                if (each == thread) {
+                    return true;
+                }
+            }
+            return false;
+        }
+    }
 }

@@ -2,7 +2,6 @@ package dev.backstep.replay;
 
 import dev.backstep.btrace.flow.History;
 import dev.backstep.btrace.flow.LoadedSegment;
-import dev.backstep.btrace.timeline.Timeline;
 import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.JournalException;
@@ -70,8 +69,7 @@ public final class Replay implements AutoCloseable {
 
     /** A thread's address space at a position. Any thread may ask. */
     public int space(int thread, long position) {
-        Timeline timeline = history.timeline();
-        return timeline.space(timeline.processOf(thread), position);
+        return history.timeline().spaceOfThread(thread, position);
     }
 
     /** A thread's registers, in an array of the caller's own. */

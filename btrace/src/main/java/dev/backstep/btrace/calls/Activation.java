@@ -53,6 +53,11 @@ public record Activation(
                 this, how, depth + 1, how == Kind.HANDLER ? level : level + 1, at, target, resumeAt, NO_SITES);
     }
 
+    /** An address within the instruction at which its parent stands. */
+    public long site() {
+        return kind == Kind.SIGNAL ? returnAddress : returnAddress - 1;
+    }
+
     boolean hasJumpSite(long address) {
         for (long site : jumpSites) {
             if (site == address) {

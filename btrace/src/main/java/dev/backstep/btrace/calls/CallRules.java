@@ -144,7 +144,7 @@ final class CallRules {
             if (callee.returnAddress() == target || caller.hasJumpSite(target)) {
                 return caller;
             }
-            long site = callee.kind() == Kind.SIGNAL ? callee.returnAddress() : callee.returnAddress() - 1;
+            long site = callee.site();
             if (place.function().contains(site)) {
                 if (landmarks.isLandingPad(thread, position, site, target)) {
                     return caller;

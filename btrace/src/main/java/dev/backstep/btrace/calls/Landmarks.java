@@ -44,7 +44,7 @@ final class Landmarks {
     }
 
     Place place(int thread, long position, long address) {
-        Loaded file = fileAt(space(thread, position), position, address);
+        Loaded file = fileAt(timeline.spaceOfThread(thread, position), position, address);
         if (file == null) {
             return Place.UNKNOWN;
         }
@@ -62,33 +62,28 @@ final class Landmarks {
 
     /** Whether an exception that passes through one address lands at another. */
     boolean isLandingPad(int thread, long position, long through, long landing) {
-        Loaded file = fileAt(space(thread, position), position, through);
+        Loaded file = fileAt(timeline.spaceOfThread(thread, position), position, through);
         return file != null
                 && file.tables().frames().landingPad(through - file.bias()).orElse(-1) == landing - file.bias();
     }
 
     boolean isEntryPoint(int thread, long position, long address) {
-        Loaded file = fileAt(space(thread, position), position, address);
+        Loaded file = fileAt(timeline.spaceOfThread(thread, position), position, address);
         return file != null && file.tables().elf().entry() == address - file.bias();
     }
 
     /** The code that signal handlers return to, or 0 if no mapped file marks any. */
     long signalTrampoline(int thread, long position) {
-        int space = space(thread, position);
+        int space = timeline.spaceOfThread(thread, position);
         for (Region region : timeline.regions(space, position)) {
             Loaded file = region.isExecutable() ? fileAt(space, position, region.start()) : null;
             if (file != null && !file.tables().frames().signalFrames().isEmpty()) {
                 long start = file.tables().frames().signalFrames().get(0).start();
-                // Unwinders look one byte before a return address, so on x86 the range starts just before the aligned
-                // code.
+                // Unwinders look one byte before a return address, so on x86 the range starts a byte early.
                 return file.bias() + start + (start & 1);
             }
         }
         return 0;
-    }
-
-    private int space(int thread, long position) {
-        return timeline.space(timeline.processOf(thread), position);
     }
 
     private @Nullable Loaded fileAt(int space, long position, long address) {

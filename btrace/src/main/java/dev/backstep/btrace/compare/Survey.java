@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Says which of one run's instructions are the program's own, and gives each of those its landmark. */
 final class Survey {
-    private static final int EXECUTE = 4;
+
     private static final @Nullable Landmark[] FOREIGN = new Landmark[0];
 
     private final Comparison.Run run;
@@ -38,7 +38,7 @@ final class Survey {
         this.inBothRuns = inBothRuns;
         this.onlySystemPrograms = history.journal().stateEvents().stream()
                 .noneMatch(timed -> timed.event() instanceof Event.Mapped mapped
-                        && (mapped.protection() & EXECUTE) != 0
+                        && (mapped.protection() & Event.Mapped.EXECUTE) != 0
                         && mapped.name().startsWith("/")
                         && !isSystemProgram(mapped.name()));
     }

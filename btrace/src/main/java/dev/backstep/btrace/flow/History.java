@@ -10,7 +10,6 @@ import dev.backstep.journal.JournalException;
 import dev.backstep.journal.Segment;
 import dev.backstep.journal.TimedEvent;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -60,6 +59,11 @@ public final class History {
 
     public LoadedSegment segment(int index) {
         return cache.get(index);
+    }
+
+    /** Lets go of the segments that will be of no use after a jump to a position. */
+    public void jumpTo(long position) {
+        cache.jumpTo(journal.segmentAt(position));
     }
 
     /** Segments with their traces, for a pass over many of them. */
@@ -163,11 +167,16 @@ public final class History {
         return segmentsByThread.getOrDefault(thread, List.of());
     }
 
+    /** Those of them from a position's own on. */
+    public List<Integer> segmentsOf(int thread, long position) {
+        List<Integer> all = segmentsOf(thread);
+        return all.subList(Ordered.countUpTo(all, index -> index, journal.segmentAt(position) - 1L), all.size());
+    }
+
     /** A thread's last chunk that starts at or before a position, or null if the journal has none. */
     public @Nullable ChunkAt latestChunk(int thread, long position) {
         List<Integer> segments = segmentsOf(thread);
-        int found = Collections.binarySearch(segments, journal.segmentAt(position));
-        for (int i = found >= 0 ? found : -found - 2; i >= 0; i--) {
+        for (int i = Ordered.countUpTo(segments, index -> index, journal.segmentAt(position)) - 1; i >= 0; i--) {
             LoadedSegment segment = segment(segments.get(i));
             for (int index = segment.chunkAt(position); index >= 0; index--) {
                 if (segment.chunks().get(index).thread() == thread) {
@@ -190,6 +199,21 @@ public final class History {
                 return Math.min(chunk.end(), before) - 1;
             }
             before = chunk.start();
+        }
+        return -1;
+    }
+
+    /** The first position from a given one on at which a thread runs the next instruction, or -1. */
+    public long nextInstruction(int thread, long position) {
+        if (position < journal.end() && runningThread(position) == thread) {
+            return position;
+        }
+        for (int index : segmentsOf(thread, position)) {
+            for (Chunk chunk : segment(index).chunks()) {
+                if (chunk.thread() == thread && chunk.instructions() > 0 && chunk.start() >= position) {
+                    return chunk.start();
+                }
+            }
         }
         return -1;
     }

@@ -64,6 +64,15 @@ final class SegmentCache {
         }
     }
 
+    /** If a segment lies apart from all that are held, drops them but for the one used last. */
+    synchronized void jumpTo(int index) {
+        if (!slots.containsKey(index) && !slots.containsKey(index - 1) && !slots.containsKey(index + 1)) {
+            for (Iterator<Slot> oldest = slots.values().iterator(); slots.size() > 1; oldest.remove()) {
+                oldest.next();
+            }
+        }
+    }
+
     synchronized @Nullable LoadedSegment peek(int index) {
         Slot slot = slots.get(index);
         return slot == null ? null : slot.loaded;

@@ -104,7 +104,7 @@ public final class CallTimeline {
             }
             // A signal's frame is left out while its handler runs, as it has run nothing yet.
             if (callee == null || callee.kind() != Activation.Kind.HANDLER) {
-                entered.push(new Slice(frame, callee == null ? function : names.at(thread, position, siteOf(callee))));
+                entered.push(new Slice(frame, callee == null ? function : names.at(thread, position, callee.site())));
             }
             while (frame.parent() == null && !track.open.isEmpty()) {
                 track.open.pop();
@@ -122,10 +122,6 @@ public final class CallTimeline {
         return slice.activation().isSameAs(frame)
                 ? innermost && !slice.function().equals(running)
                 : slice.activation().depth() >= frame.depth();
-    }
-
-    private static long siteOf(Activation callee) {
-        return callee.kind() == Activation.Kind.SIGNAL ? callee.returnAddress() : callee.returnAddress() - 1;
     }
 
     private void close(int thread, Track track, long position) {

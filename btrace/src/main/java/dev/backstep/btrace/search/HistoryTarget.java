@@ -4,6 +4,7 @@ import dev.backstep.arch.Architecture;
 import dev.backstep.btrace.calls.CallStacks;
 import dev.backstep.btrace.flow.History;
 import dev.backstep.engine.target.Direction;
+import dev.backstep.engine.target.EventQueue;
 import dev.backstep.engine.target.Mapping;
 import dev.backstep.engine.target.Move;
 import dev.backstep.engine.target.ProcessInfo;
@@ -13,8 +14,6 @@ import dev.backstep.engine.target.StopEvent;
 import dev.backstep.engine.target.Target;
 import dev.backstep.engine.target.ThreadInfo;
 import dev.backstep.journal.JournalException;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutorService;
@@ -32,13 +31,13 @@ public abstract class HistoryTarget implements Target {
     private static final long CLOSE_WAIT_SECONDS = 5;
 
     private final History history;
-    private final Deque<StopEvent> events = new ArrayDeque<>();
+    private final EventQueue events = new EventQueue();
     private final ExecutorService searcher = Executors.newSingleThreadExecutor(task -> {
         Thread thread = new Thread(task, "history-search");
         thread.setDaemon(true);
         return thread;
     });
-    private @Nullable ReadyFlag flag;
+
     private volatile @Nullable CallStacks stacks;
     private volatile long position;
     private volatile long progress;
@@ -138,17 +137,15 @@ public abstract class HistoryTarget implements Target {
             throw new IllegalArgumentException("Position " + goal + " is outside the recorded history, which is from "
                     + start() + " to " + end() + ".");
         }
+        if (goal != position) {
+            history.jumpTo(goal);
+        }
         standAt(goal);
     }
 
     @Override
     public final void reportTo(ReadyFlag ready) {
-        synchronized (events) {
-            flag = ready;
-            if (!events.isEmpty()) {
-                ready.mark();
-            }
-        }
+        events.reportTo(ready);
     }
 
     @Override
@@ -176,16 +173,7 @@ public abstract class HistoryTarget implements Target {
 
     @Override
     public final @Nullable StopEvent nextEvent() {
-        synchronized (events) {
-            StopEvent event = events.poll();
-            if (flag != null) {
-                flag.clear();
-                if (!events.isEmpty()) {
-                    flag.mark();
-                }
-            }
-            return event;
-        }
+        return events.poll();
     }
 
     @Override
@@ -236,11 +224,6 @@ public abstract class HistoryTarget implements Target {
 
     private void deliver(StopEvent event) {
         moving = false;
-        synchronized (events) {
-            events.add(event);
-            if (flag != null) {
-                flag.mark();
-            }
-        }
+        events.add(event);
     }
 }

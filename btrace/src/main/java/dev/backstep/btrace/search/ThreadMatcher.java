@@ -34,7 +34,7 @@ abstract class ThreadMatcher implements Matcher {
         Journal.Summary summary = history.journal().summary(segment);
         long low = Math.max(summary.start(), forward ? from : limit);
         long high = Math.min(summary.end(), forward ? limit : from);
-        if (!runsIn(summary)) {
+        if (thread != StopCondition.ANY && !summary.runs(thread)) {
             return null;
         }
         LoadedSegment loaded = history.segment(segment);
@@ -66,14 +66,5 @@ abstract class ThreadMatcher implements Matcher {
         long edge = forward ? Math.max(life.ended(), from + 1) : Math.min(life.started(), from - 1);
         boolean inside = forward ? edge <= journal.end() : life.started() > journal.start() && edge >= journal.start();
         return inside ? Match.of(edge, Hit.of(condition, thread)) : null;
-    }
-
-    private boolean runsIn(Journal.Summary summary) {
-        for (int each : summary.threads()) {
-            if (each == thread || thread == StopCondition.ANY) {
-                return true;
-            }
-        }
-        return false;
     }
 }

@@ -16,11 +16,9 @@ public record Region(
         long offset,
         String name,
         boolean everWritable) {
-    private static final int WRITE = 2;
-    private static final int EXECUTE = 4;
 
     public boolean isExecutable() {
-        return (protection & EXECUTE) != 0;
+        return (protection & Event.Mapped.EXECUTE) != 0;
     }
 
     public boolean contains(long address) {
@@ -42,7 +40,8 @@ public record Region(
     }
 
     Region protectedAs(int bits) {
-        return new Region(start, end, bits, shared, object, offset, name, everWritable || (bits & WRITE) != 0);
+        return new Region(
+                start, end, bits, shared, object, offset, name, everWritable || (bits & Event.Mapped.WRITE) != 0);
     }
 
     boolean runsOnAs(Region next) {

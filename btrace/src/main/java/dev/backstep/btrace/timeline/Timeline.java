@@ -87,6 +87,11 @@ public final class Timeline {
         return process(process).at(position).space();
     }
 
+    /** A thread's address space at a position. */
+    public int spaceOfThread(int thread, long position) {
+        return space(processOf(thread), position);
+    }
+
     public List<ProcessInfo> processes(long position) {
         return census(position).processes();
     }

@@ -7,7 +7,7 @@ public final class Kind {
     public static final int RECIPES = 2;
     /** First id, count. */
     public static final int BLOCKS = 3;
-    /** Id. */
+    /** Id, offset, the file's size. */
     public static final int CONTENT = 4;
     /** Lasting events other than input and attachments. */
     public static final int EVENTS = 5;

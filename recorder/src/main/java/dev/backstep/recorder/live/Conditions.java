@@ -1,7 +1,6 @@
 package dev.backstep.recorder.live;
 
 import dev.backstep.arch.recipe.Flow;
-import dev.backstep.arch.x86.X86Words;
 import dev.backstep.engine.target.Happening;
 import dev.backstep.engine.target.Hit;
 import dev.backstep.engine.target.StopCondition;
@@ -16,24 +15,29 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /** The conditions of one move of a live program, and those of them that the current turn has met. */
 final class Conditions implements StepObserver {
-    /** How far below its frame a handler on another stack is taken to reach. */
-    private static final long HANDLER_STACK_BYTES = 1 << 18;
+    private static final int RT_SIGRETURN = 15;
 
     private final List<StopCondition> all;
     private final LiveState state;
     private final Set<Hit> hits = new LinkedHashSet<>();
     private final List<StopCondition.Watch> touched = new ArrayList<>();
     private final Map<Integer, Long> steps = new HashMap<>();
-    /** The stack pointers at which signal handlers began during the move. */
-    private final List<Long> handlers = new ArrayList<>();
+    private final List<FrameFollower> frames = new ArrayList<>();
 
     Conditions(List<StopCondition> conditions, LiveState state) {
         this.all = new ArrayList<>(conditions);
         this.state = state;
+        for (StopCondition.LeavesFrame frame : of(StopCondition.LeavesFrame.class)) {
+            if (state.has(frame.thread())) {
+                frames.add(new FrameFollower(frame, state));
+            }
+        }
     }
 
     Set<Long> breakpointAddresses() {
@@ -59,11 +63,9 @@ final class Conditions implements StepObserver {
     /** The stack pointer from which on a thread has left the frame that it is to leave, or all ones. */
     long frameBound(int thread) {
         long bound = -1;
-        for (StopCondition condition : all) {
-            if (condition instanceof StopCondition.LeavesFrame frame
-                    && frame.thread() == thread
-                    && Long.compareUnsigned(frame.cfa(), bound) < 0) {
-                bound = frame.cfa();
+        for (FrameFollower frame : frames) {
+            if (frame.thread.number == thread && Long.compareUnsigned(frame.condition.cfa(), bound) < 0) {
+                bound = frame.condition.cfa();
             }
         }
         return bound;
@@ -71,9 +73,10 @@ final class Conditions implements StepObserver {
 
     /** Whether each of the thread's instructions counts. */
     boolean countsSteps(int thread) {
-        return all.stream()
-                .anyMatch(condition -> condition instanceof StopCondition.AtPosition
-                        || (condition instanceof StopCondition.Instructions count && count.thread() == thread));
+        return frames.stream().anyMatch(frame -> frame.thread.number == thread && frame.needsEveryStep())
+                || all.stream()
+                        .anyMatch(condition -> condition instanceof StopCondition.AtPosition
+                                || (condition instanceof StopCondition.Instructions count && count.thread() == thread));
     }
 
     long stepsOf(int thread) {
@@ -104,9 +107,7 @@ final class Conditions implements StepObserver {
                 hits.add(Hit.of(condition, thread.number));
             }
         }
-        if (flow == Flow.RETURN || flow == Flow.INDIRECT_JUMP) {
-            checkFrames(thread);
-        }
+        checkFrames(thread, frame -> frame.leavesBy(form.recipe()));
         return !hits.isEmpty();
     }
 
@@ -117,7 +118,10 @@ final class Conditions implements StepObserver {
             accessed(write.address(), write.bytes().length, true);
             noteTouches(state.thread(write.thread()));
         } else if (event instanceof Event.Signal signal && signal.outcome() == Event.Outcome.HANDLED) {
-            handlers.add(state.thread(signal.thread()).registers[X86Words.RSP]);
+            framesOf(signal.thread())
+                    .forEach(frame -> frame.signalled(Objects.requireNonNull(state.latestDelivery(signal.thread()))));
+        } else if (event instanceof Event.SyscallEntered call && call.number() == RT_SIGRETURN) {
+            framesOf(call.thread()).forEach(FrameFollower::entersSigreturn);
         }
     }
 
@@ -142,7 +146,7 @@ final class Conditions implements StepObserver {
             }
         }
         if (byCall) {
-            checkFrames(thread);
+            checkFrames(thread, FrameFollower::leavesByCall);
         }
     }
 
@@ -167,6 +171,7 @@ final class Conditions implements StepObserver {
                     || hit.condition() instanceof StopCondition.Watch
                     || hit.condition() instanceof StopCondition.Catch)) {
                 all.remove(hit.condition());
+                frames.removeIf(frame -> frame.condition.equals(hit.condition()));
             }
         }
         return met;
@@ -181,21 +186,18 @@ final class Conditions implements StepObserver {
         touched.clear();
     }
 
-    private void checkFrames(GuestThread thread) {
-        long stack = thread.registers[X86Words.RSP];
-        for (StopCondition condition : all) {
-            if (condition instanceof StopCondition.LeavesFrame frame
-                    && frame.thread() == thread.number
-                    && Long.compareUnsigned(stack, frame.cfa()) >= 0
-                    && handlers.stream().noneMatch(top -> isOnOtherStack(stack, top, frame.cfa()))) {
-                hits.add(Hit.of(condition, thread.number));
+    private void checkFrames(GuestThread thread, Predicate<FrameFollower> leaves) {
+        for (FrameFollower frame : framesOf(thread.number)) {
+            if (leaves.test(frame)) {
+                hits.add(Hit.of(frame.condition, thread.number));
             }
         }
     }
 
-    /** A handler's alternate stack may lie above the frame, and being there is not leaving it. */
-    private static boolean isOnOtherStack(long stack, long handlerTop, long cfa) {
-        return handlerTop > cfa && stack <= handlerTop + Long.BYTES && stack > handlerTop - HANDLER_STACK_BYTES;
+    private List<FrameFollower> framesOf(int thread) {
+        return frames.isEmpty()
+                ? frames
+                : frames.stream().filter(frame -> frame.thread.number == thread).toList();
     }
 
     private static boolean matches(int wanted, int number) {

@@ -1,6 +1,8 @@
 package dev.backstep.recorder.live;
 
+import dev.backstep.arch.x86.X86Words;
 import dev.backstep.engine.target.Bytes;
+import dev.backstep.engine.target.FrameExit;
 import dev.backstep.engine.target.MappedFile;
 import dev.backstep.engine.target.Mapping;
 import dev.backstep.engine.target.ProcessInfo;
@@ -20,12 +22,17 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** The live threads and processes in the engine's terms. Those that end stay listed until the next move. */
 final class LiveState {
+    /** Where a signal's frame holds the stack pointer that it interrupted. */
+    private static final int SAVED_SP_AT = 168;
+
     private final Map<Integer, GuestThread> threads = new TreeMap<>();
     private final Map<Integer, GuestProcess> processes = new TreeMap<>();
     private final Map<Integer, ProcessInfo> programs = new HashMap<>();
+    private final Map<Integer, FrameExit.Delivery> deliveries = new HashMap<>();
     private final Map<Integer, Integer> pids = new HashMap<>();
     private final Map<Integer, Shown> shown = new HashMap<>();
     private final IdentityHashMap<ByteBuffer, MappedFile> files = new IdentityHashMap<>();
@@ -50,6 +57,15 @@ final class LiveState {
             List<String> command = exec.command().stream().map(LiveState::text).toList();
             int pid = pids.getOrDefault(exec.process(), 0);
             programs.put(exec.process(), new ProcessInfo(exec.process(), pid, text(exec.path()), command, exec.auxv()));
+            deliveries.remove(exec.thread());
+        } else if (event instanceof Event.Signal signal && signal.outcome() == Event.Outcome.HANDLED) {
+            GuestThread thread = thread(signal.thread());
+            long frame = thread.registers[X86Words.RSP];
+            deliveries.put(
+                    thread.number,
+                    new FrameExit.Delivery(thread.process.space.memory().word(frame + SAVED_SP_AT), frame));
+        } else if (event instanceof Event.ThreadEnded ended) {
+            deliveries.remove(ended.thread());
         }
         if (event instanceof Event.Lasting) {
             shown.replaceAll((process, was) -> new Shown(List.of(), was.mappings()));
@@ -90,6 +106,11 @@ final class LiveState {
     boolean sharesMemory(int process, GuestThread thread) {
         GuestProcess other = processes.get(process);
         return other != null && other.space == thread.process.space;
+    }
+
+    /** A thread's latest handled signal. */
+    FrameExit.@Nullable Delivery latestDelivery(int thread) {
+        return deliveries.get(thread);
     }
 
     boolean has(int thread) {

@@ -4,6 +4,7 @@ import dev.backstep.arch.Architecture;
 import dev.backstep.arch.x86.Amd64;
 import dev.backstep.engine.target.Bytes;
 import dev.backstep.engine.target.Direction;
+import dev.backstep.engine.target.EventQueue;
 import dev.backstep.engine.target.Mapping;
 import dev.backstep.engine.target.Move;
 import dev.backstep.engine.target.ProcessInfo;
@@ -18,8 +19,6 @@ import dev.backstep.journal.JournalWriter;
 import dev.backstep.journal.Mode;
 import dev.backstep.linux.Launch;
 import dev.backstep.recorder.Recorder;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -39,10 +38,9 @@ public final class LiveTarget implements Target {
         thread.setDaemon(true);
         return thread;
     });
-    private final Deque<StopEvent> events = new ArrayDeque<>();
+    private final EventQueue events = new EventQueue();
     private final LiveProgram program;
     private final Architecture architecture;
-    private @Nullable ReadyFlag flag;
 
     /**
      * Starts a program, and stands before its first instruction. Warnings go to {@code say}, from any thread.
@@ -176,7 +174,7 @@ public final class LiveTarget implements Target {
             throw new UnsupportedOperationException("A branch trace holds no data to watch: use \"record full\".");
         }
         program.prepare();
-        tracer.execute(() -> deliver(outcomeOf(move)));
+        tracer.execute(() -> events.add(outcomeOf(move)));
     }
 
     @Override
@@ -186,22 +184,12 @@ public final class LiveTarget implements Target {
 
     @Override
     public void reportTo(ReadyFlag ready) {
-        synchronized (events) {
-            flag = ready;
-            if (!events.isEmpty()) {
-                ready.mark();
-            }
-        }
+        events.reportTo(ready);
     }
 
     @Override
     public @Nullable StopEvent nextEvent() {
-        synchronized (events) {
-            if (flag != null) {
-                flag.clear();
-            }
-            return events.poll();
-        }
+        return events.poll();
     }
 
     /** Kills the program, if it is still there. A recording ends with that. */
@@ -222,15 +210,6 @@ public final class LiveTarget implements Target {
             return program.move(move);
         } catch (RuntimeException e) {
             return new StopEvent.Failed(position(), runningThread(), String.valueOf(e.getMessage()));
-        }
-    }
-
-    private void deliver(StopEvent event) {
-        synchronized (events) {
-            events.add(event);
-            if (flag != null) {
-                flag.mark();
-            }
         }
     }
 

@@ -14,16 +14,16 @@ import org.jspecify.annotations.Nullable;
 public final class Index implements AutoCloseable {
     public static final int GROUP = 32;
 
-    private static final long MEMORY_BYTES = Runtime.getRuntime().maxMemory() / 10;
+    private static final long MEMORY_BYTES = Math.min(Runtime.getRuntime().maxMemory() / 10, 128L << 20);
 
     private final Program program;
     private final Journal journal;
     private final Spaces spaces;
     private final IndexCache cache;
     private final int segments;
-    private final long memoryBytes = Math.min(MEMORY_BYTES, 128L << 20);
-    private final BoundedCache<Integer, Footprint> ofSegments = new BoundedCache<>(memoryBytes / 4, Footprint::bytes);
-    private final BoundedCache<Integer, Footprint> ofGroups = new BoundedCache<>(memoryBytes, Footprint::bytes);
+
+    private final BoundedCache<Integer, Footprint> ofSegments = new BoundedCache<>(MEMORY_BYTES / 4, Footprint::bytes);
+    private final BoundedCache<Integer, Footprint> ofGroups = new BoundedCache<>(MEMORY_BYTES, Footprint::bytes);
     /** Keep two threads from building the same footprint. */
     private final Object[] locks = new Object[64];
 

@@ -1,5 +1,6 @@
 package dev.backstep.replay.memory;
 
+import dev.backstep.btrace.flow.Ordered;
 import dev.backstep.journal.Event;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.TimedEvent;
@@ -79,16 +80,8 @@ final class Layout {
 
     /** How many of the events, which are in order, lie at or before a position and before a sequence number. */
     static int countUpTo(List<TimedEvent> events, long position, long sequence) {
-        int low = 0;
-        int high = events.size();
-        while (low < high) {
-            int middle = (low + high) >>> 1;
-            if (events.get(middle).position() <= position && events.get(middle).sequence() < sequence) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        return low;
+        return Math.min(
+                Ordered.countUpTo(events, TimedEvent::position, position),
+                Ordered.countUpTo(events, TimedEvent::sequence, sequence - 1));
     }
 }

@@ -33,7 +33,7 @@ final class Lineage {
     private Lineage() {}
 
     static boolean isWritable(int protection) {
-        return (protection & 2) != 0;
+        return (protection & Event.Mapped.WRITE) != 0;
     }
 
     static Lineage of(Layout layout, int space, long page, long position) {

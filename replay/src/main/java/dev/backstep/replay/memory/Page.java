@@ -1,5 +1,8 @@
 package dev.backstep.replay.memory;
 
+import static dev.backstep.journal.format.Layout.PAGE_BYTES;
+
+import dev.backstep.btrace.flow.Ordered;
 import dev.backstep.journal.Event;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.TimedEvent;
@@ -16,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * A shared page is its object's. A private page is its object's too until it is first written, and its own from then.
  */
 final class Page {
-    static final int BYTES = 4096;
+    static final int BYTES = PAGE_BYTES;
     static final int WORDS = BYTES / Long.BYTES;
     static final int LINES = 64;
 
@@ -52,7 +55,7 @@ final class Page {
     private final int content;
     private final boolean firstContentsHold;
     /** The positions of the unknown calls that may have written it, in order. */
-    private final long[] unknownCalls;
+    private final List<Long> unknownCalls;
     /** From this position on it may change unseen at any time. */
     private final long volatileFrom;
 
@@ -102,7 +105,7 @@ final class Page {
         earliest = shared || objectChanges ? 0 : lineage.born.position();
         latest = windows.stream().mapToLong(w -> w.to().position()).max().orElse(0);
         List<TimedEvent> unknown = writable ? unknownWrites(layout) : List.of();
-        unknownCalls = unknown.stream().mapToLong(TimedEvent::position).sorted().toArray();
+        unknownCalls = unknown.stream().map(TimedEvent::position).sorted().toList();
         volatileFrom = external
                 ? -1
                 : unknown.stream()
@@ -140,27 +143,17 @@ final class Page {
     /** The position of the last unknown call at or before a position, or -1. */
     long unknownCallBefore(long position) {
         int count = unknownCallsUpTo(position);
-        return count == 0 ? -1 : unknownCalls[count - 1];
+        return count == 0 ? -1 : unknownCalls.get(count - 1);
     }
 
     /** The position of the first unknown call after a position, or that of {@link Moment#NEVER}. */
     long unknownCallAfter(long position) {
         int count = unknownCallsUpTo(position);
-        return count == unknownCalls.length ? Moment.NEVER.position() : unknownCalls[count];
+        return count == unknownCalls.size() ? Moment.NEVER.position() : unknownCalls.get(count);
     }
 
     private int unknownCallsUpTo(long position) {
-        int low = 0;
-        int high = unknownCalls.length;
-        while (low < high) {
-            int middle = (low + high) >>> 1;
-            if (unknownCalls[middle] <= position) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        return low;
+        return Ordered.countUpTo(unknownCalls, each -> each, position);
     }
 
     /** What it held before any write in the kept history, or null if that is not known. */

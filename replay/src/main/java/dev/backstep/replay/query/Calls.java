@@ -203,7 +203,7 @@ public final class Calls {
             if (inquiry.history().pc(thread, at) == entry.body()) {
                 return at;
             }
-            long next = inquiry.nextInstruction(thread, at);
+            long next = inquiry.history().nextInstruction(thread, at);
             if (next < 0) {
                 break;
             }

@@ -1,6 +1,9 @@
 package dev.backstep.replay.query;
 
 import static dev.backstep.arch.recipe.Step.NONE;
+import static dev.backstep.journal.Event.Mapped.EXECUTE;
+import static dev.backstep.journal.Event.Mapped.READ;
+import static dev.backstep.journal.Event.Mapped.WRITE;
 
 import dev.backstep.arch.Decoder;
 import dev.backstep.arch.recipe.Flow;
@@ -56,7 +59,7 @@ final class Culprit {
     }
 
     private @Nullable Spot find(boolean access) {
-        if (!allows(signal.interrupted(), 4)) {
+        if (!allows(signal.interrupted(), EXECUTE)) {
             return ofJump(replay, signal.thread(), position);
         }
         Recipe recipe = recipeAt(signal.interrupted());
@@ -77,23 +80,23 @@ final class Culprit {
                         flow.trace(address, Masks.ALL, flow.value(address)).inputs();
                 // Of a base and an index, the base is to blame unless it points somewhere.
                 return inputs.stream()
-                        .filter(input -> !allows(input.value(), 1))
+                        .filter(input -> !allows(input.value(), READ))
                         .findFirst()
                         .orElse(inputs.isEmpty() ? null : inputs.get(0));
             }
         }
         Spot target = target(flow);
-        return target == null || allows(target.value(), 4) ? null : target;
+        return target == null || allows(target.value(), EXECUTE) ? null : target;
     }
 
     private int badAddress(Dataflow flow, Step step) {
         Op op = step.op();
         boolean reads = op == Op.LOAD || op == Op.LOAD_BULK;
         boolean writes = op == Op.STORE || op == Op.FILL || op == Op.COPY || op == Op.STORE_BULK;
-        if (op == Op.COPY && isBad(flow.value(step.b()), 1, 1)) {
+        if (op == Op.COPY && isBad(flow.value(step.b()), 1, READ)) {
             return step.b();
         }
-        return (reads || writes) && isBad(flow.value(step.a()), Math.max(1, step.size()), writes ? 2 : 1)
+        return (reads || writes) && isBad(flow.value(step.a()), Math.max(1, step.size()), writes ? WRITE : READ)
                 ? step.a()
                 : NONE;
     }
@@ -128,7 +131,7 @@ final class Culprit {
     /** The instruction never ran, so the journal need not have its recipe. Null if its bytes are not known. */
     private @Nullable Recipe recipeAt(long pc) {
         int length = 1;
-        while (length < history.architecture().maxInstructionBytes() && allows(pc + length, 4)) {
+        while (length < history.architecture().maxInstructionBytes() && allows(pc + length, EXECUTE)) {
             length++;
         }
         Bytes code = replay.memory().read(replay.space(signal.thread(), position), pc, length, position);

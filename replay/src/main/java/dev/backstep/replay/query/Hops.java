@@ -19,7 +19,7 @@ final class Hops {
     /** A longer chain loses its middle. */
     private static final int MAX_STEPS = 32;
 
-    /** Of a line's hops, the weightiest speaks for it: an event, then a store, then a load */
+    /** Of a line's hops, the weightiest speaks for it: an event, then a store, then a load. */
     private record Hop(
             Site site,
             String text,

@@ -15,13 +15,10 @@ import dev.backstep.engine.symbols.Symbols;
 import dev.backstep.engine.target.Bytes;
 import dev.backstep.engine.target.Target;
 import dev.backstep.engine.values.Context;
-import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Journal;
 import dev.backstep.replay.FullTarget;
 import dev.backstep.replay.Replay;
 import dev.backstep.replay.support.Cancellation;
-import java.util.Collections;
-import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.IntPredicate;
@@ -221,23 +218,6 @@ public final class Inquiry implements AutoCloseable {
     Site siteBefore(int thread, long position) {
         long previous = history().previousInstruction(thread, position);
         return site(thread, previous >= 0 ? previous : position);
-    }
-
-    /** The first position from a given one on at which a thread runs the next instruction, or -1. */
-    long nextInstruction(int thread, long position) {
-        if (position < journal().end() && history().runningThread(position) == thread) {
-            return position;
-        }
-        List<Integer> segments = history().segmentsOf(thread);
-        int found = Collections.binarySearch(segments, journal().segmentAt(position));
-        for (int i = found >= 0 ? found : -found - 1; i < segments.size(); i++) {
-            for (Chunk chunk : history().segment(segments.get(i)).chunks()) {
-                if (chunk.thread() == thread && chunk.instructions() > 0 && chunk.start() >= position) {
-                    return chunk.start();
-                }
-            }
-        }
-        return -1;
     }
 
     @Override

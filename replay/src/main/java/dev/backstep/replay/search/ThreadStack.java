@@ -1,15 +1,14 @@
 package dev.backstep.replay.search;
 
 import dev.backstep.arch.Architecture;
-import dev.backstep.arch.recipe.Op;
-import dev.backstep.arch.recipe.Step;
 import dev.backstep.btrace.flow.CodeBlock;
 import dev.backstep.btrace.flow.History;
+import dev.backstep.engine.target.FrameExit;
+import dev.backstep.engine.target.FrameExit.Delivery;
 import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Event;
 import dev.backstep.journal.TimedEvent;
 import dev.backstep.replay.Replay;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,12 +17,6 @@ import org.jspecify.annotations.Nullable;
 
 /** What following a thread's frames by its stack pointer needs to know of the thread and its architecture. */
 final class ThreadStack {
-    /** A handled signal: the stack pointer that it interrupted, and the one that its handler began with. */
-    record Delivery(long interrupted, long entry) {
-        boolean movesUp() {
-            return isBelow(interrupted, entry);
-        }
-    }
 
     /** No signal trampoline has more instructions. */
     private static final int TRAMPOLINE_INSTRUCTIONS = 4;
@@ -31,7 +24,7 @@ final class ThreadStack {
     private static final int SIGNAL_SEGMENTS = 64;
 
     final int thread;
-    final int spWord;
+    private final int spWord;
     /** How far a call lowers the stack pointer. */
     final long pushed;
 
@@ -50,10 +43,6 @@ final class ThreadStack {
                 - architecture.convention().frameAddressBias();
     }
 
-    static boolean isBelow(long one, long other) {
-        return Long.compareUnsigned(one, other) < 0;
-    }
-
     /** The stack pointer just before the call that made a frame. */
     long callerSp(long cfa) {
         return cfa - architecture.convention().frameAddressBias();
@@ -64,12 +53,7 @@ final class ThreadStack {
     }
 
     boolean runsIn(int segment) {
-        for (int each : history.journal().summary(segment).threads()) {
-            if (each == thread) {
-                return true;
-            }
-        }
-        return false;
+        return history.journal().summary(segment).runs(thread);
     }
 
     boolean isDelivery(Event event) {
@@ -107,11 +91,9 @@ final class ThreadStack {
 
     /** If the thread is in a signal trampoline at a position, the position just after its sigreturn; otherwise -1. */
     long sigreturnAfter(long position) {
-        List<Integer> segments = history.segmentsOf(thread);
-        int found = Collections.binarySearch(segments, history.journal().segmentAt(position));
         long left = TRAMPOLINE_INSTRUCTIONS;
-        for (int i = found >= 0 ? found : -found - 1; i < segments.size(); i++) {
-            for (Chunk chunk : history.segment(segments.get(i)).chunks()) {
+        for (int segment : history.segmentsOf(thread, position)) {
+            for (Chunk chunk : history.segment(segment).chunks()) {
                 if (chunk.thread() == thread && chunk.instructions() > 0 && chunk.end() > position) {
                     left -= chunk.end() - Math.max(position, chunk.start());
                     if (left < 0) {
@@ -126,22 +108,17 @@ final class ThreadStack {
         return -1;
     }
 
-    /** Whether a block gives the stack pointer a value that does not come from the old one, as longjmp does. */
+    /** Whether any instruction of a block {@link FrameExit#replacesSp replaces} the stack pointer. */
     boolean replacesSp(int blockId) {
         return replacing.computeIfAbsent(blockId, id -> {
             CodeBlock block = history.code().block(id);
             for (int i = 0; i < block.count(); i++) {
-                List<Step> steps = history.code().recipe(block.recipe(i)).steps();
-                if (has(steps, Op.SET) && !has(steps, Op.READ)) {
+                if (FrameExit.replacesSp(history.code().recipe(block.recipe(i)), spWord)) {
                     return true;
                 }
             }
             return false;
         });
-    }
-
-    private boolean has(List<Step> steps, Op op) {
-        return steps.stream().anyMatch(step -> step.op() == op && step.k() == spWord);
     }
 
     /** Whether two addresses lie in one mapping. */

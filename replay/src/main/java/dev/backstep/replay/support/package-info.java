@@ -1,4 +1,4 @@
-/** Caches, worker threads and cancellation for replay. */
+/** Caching and cancellation for replay. */
 @NullMarked
 package dev.backstep.replay.support;
 

@@ -11,22 +11,26 @@ import dev.backstep.engine.target.StopCondition;
 import dev.backstep.engine.target.StopEvent;
 import dev.backstep.tests.support.Backstep;
 import dev.backstep.tests.support.Fixture;
+import dev.backstep.tests.support.Recording;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Where the full target says that an activation begins and ends, asked from many places inside it. */
+/** Where an activation begins and ends: in a full journal, asked from many places inside it, and in a live program. */
 class LeavingFramesTest {
     private static final int PLACES = 40;
+    private static final Fixture FIXTURE = Fixture.compile("replay/leaving.cpp", "-O2", "-Wl,-z,now");
 
+    private static Recording recording;
     private static OpenJournal open;
     private static Debugger debugger;
 
     @BeforeAll
     static void open() {
-        Fixture fixture = Fixture.compile("replay/leaving.cpp", "-O2", "-Wl,-z,now");
-        open = OpenJournal.open(fixture.record().journal(), Backstep.FOLDERS, warning -> {});
+
+        recording = FIXTURE.record();
+        open = OpenJournal.open(recording.journal(), Backstep.FOLDERS, warning -> {});
         debugger = open.debugger();
     }
 
@@ -84,6 +88,19 @@ class LeavingFramesTest {
             }
         }
         assertThat(asked).isGreaterThan(2);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "break interrupted; run; continue; finish, state 5 2",
+        "tbreak returning_handler; run; up 4; finish, state 4 13",
+        "tbreak jumping_handler; run; finish, state 5 2",
+        "tbreak yielding; run; finish, state 6 -100"
+    })
+    void aLiveProgramFinishesAcrossSignalStacksAndCoroutines(String script, String state) {
+        String[] commands = (script + "; printf \"state %d %d\\n\", done, sink").split("; ", -1);
+        assertThat(recording.replay(commands)).endsWith(state + "\n");
+        assertThat(Backstep.debug(FIXTURE.binary(), commands).succeeded().out()).endsWith(state + "\n");
     }
 
     private static long leave(long from, int level, long cfa, Direction direction) {
