@@ -34,6 +34,12 @@ public interface JournalWriter extends AutoCloseable {
      */
     void chunk(int thread, long instructions, long[] first, long[] last, ByteBuffer log, Runnable release);
 
+    /** Like {@link #chunk}, but a window may hold on to the log, uncopied, for as long as it keeps that history. */
+    default void chunkToKeep(
+            int thread, long instructions, long[] first, long[] last, ByteBuffer log, Runnable release) {
+        chunk(thread, instructions, first, last, log, release);
+    }
+
     /** Appends an event at the current position. */
     default void event(Event event) {
         event(position(), event);

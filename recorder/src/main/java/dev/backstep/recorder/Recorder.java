@@ -40,7 +40,12 @@ public final class Recorder implements AutoCloseable {
 
     /** Warnings go to {@code say}, one line each. */
     public Recorder(Mode mode, Method method, Consumer<String> say) {
-        this.tools = new Toolkit(new Tracer(Toolkit.CPU), mode);
+        this(mode, method, false, say);
+    }
+
+    /** With {@code keepsWindow}, it has room for a journal that holds its latest history in memory. */
+    public Recorder(Mode mode, Method method, boolean keepsWindow, Consumer<String> say) {
+        this.tools = new Toolkit(new Tracer(Toolkit.CPU), mode, keepsWindow);
         this.method = method;
         this.say = say;
         this.stopping = new StopRequest(tools.tracer);

@@ -141,6 +141,11 @@ public final class RecordOptions {
         }
     }
 
+    /** Whether history waits in memory, uncompressed, to see whether it is wanted. */
+    boolean keepsWindow() {
+        return keep == Keep.ON_FAILURE || last > 0;
+    }
+
     public Retention retention() {
         return new Retention(last, maxSize, keep == Keep.ON_FAILURE);
     }

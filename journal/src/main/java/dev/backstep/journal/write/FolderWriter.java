@@ -117,8 +117,24 @@ public final class FolderWriter implements JournalWriter {
     }
 
     @Override
-    public synchronized void chunk(
+    public void chunk(int thread, long instructions, long[] first, long[] last, ByteBuffer log, Runnable release) {
+        add(thread, instructions, first, last, log, release, window == null);
+    }
+
+    @Override
+    public void chunkToKeep(
             int thread, long instructions, long[] first, long[] last, ByteBuffer log, Runnable release) {
+        add(thread, instructions, first, last, log, release, true);
+    }
+
+    private synchronized void add(
+            int thread,
+            long instructions,
+            long[] first,
+            long[] last,
+            ByteBuffer log,
+            Runnable release,
+            boolean mayBorrow) {
         boolean lent = false;
         try {
             check();
@@ -143,7 +159,7 @@ public final class FolderWriter implements JournalWriter {
             if (bytes < LARGE_LOG_BYTES) {
                 segment.addSmallLog(log);
             } else {
-                lent = window == null;
+                lent = mayBorrow;
                 segment.addLargeLog(lent ? Piece.borrow(log, release) : Piece.copiesOf(log));
             }
         } finally {

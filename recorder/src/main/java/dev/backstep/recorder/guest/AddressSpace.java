@@ -10,6 +10,7 @@ public final class AddressSpace {
     private int processes;
     private boolean aheadOfJournal;
     private long syscallInstruction;
+    private long loggedBytes;
 
     public AddressSpace(int tid, Space mappings) {
         this.memory = new ProcessMemory(tid);
@@ -50,6 +51,15 @@ public final class AddressSpace {
 
     public void markAheadOfJournal() {
         aheadOfJournal = true;
+    }
+
+    /** How much its threads have logged. */
+    public long loggedBytes() {
+        return loggedBytes;
+    }
+
+    public void logged(long bytes) {
+        loggedBytes += bytes;
     }
 
     long syscallInstruction() {

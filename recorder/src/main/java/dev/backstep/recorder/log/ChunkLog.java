@@ -25,6 +25,7 @@ public final class ChunkLog {
     private int end;
     private long instructions;
     private long spentBytes;
+    private boolean prefersSpares;
 
     /** Each chunk is shown to {@code closing} before it is written, which may write the events that lie inside it. */
     public ChunkLog(LogBuffers buffers, JournalWriter journal, Consumer<Chunk> closing) {
@@ -33,10 +34,15 @@ public final class ChunkLog {
         this.journal = journal;
     }
 
+    /** Whether later chunks go to spare buffers while there are any. */
+    public void preferSpares(boolean prefers) {
+        prefersSpares = prefers;
+    }
+
     /** Starts a chunk that is full once it holds {@code roomBytes}, or as much as a buffer takes. */
     public void open(int thread, long[] registers, long roomBytes) {
         this.thread = thread;
-        buffer = buffers.take();
+        buffer = buffers.take(prefersSpares);
         if (first.length != registers.length) {
             first = new long[registers.length];
         }
@@ -61,6 +67,10 @@ public final class ChunkLog {
 
     public int end() {
         return end;
+    }
+
+    public int buffer() {
+        return buffer;
     }
 
     public int guard() {
@@ -114,7 +124,12 @@ public final class ChunkLog {
         spentBytes += end - start;
         ByteBuffer log = bytes().slice(start, end - start).order(ByteOrder.LITTLE_ENDIAN);
         closing.accept(new Chunk(thread, journal.position(), instructions, first, registers, log));
-        journal.chunk(thread, instructions, first, registers, log, () -> buffers.release(full));
+        Runnable release = () -> buffers.release(full);
+        if (LogBuffers.isSpare(full)) {
+            journal.chunkToKeep(thread, instructions, first, registers, log, release);
+        } else {
+            journal.chunk(thread, instructions, first, registers, log, release);
+        }
     }
 
     /** Forgets the open chunk of a thread whose state is lost. The journal keeps the registers that it started with. */

@@ -8,37 +8,57 @@ import java.util.concurrent.BlockingDeque;
 import java.util.concurrent.LinkedBlockingDeque;
 
 /**
- * The buffers that the program logs into while the journal compresses earlier ones. Each is followed by a guard, which
- * the program cannot touch: running into it is how generated code finds that its log is full.
+ * The buffers that the program logs into. Each is followed by a guard, which the program cannot touch: running into it is
+ * how generated code finds that its log is full.
+ *
+ * <p>A few are <i>working</i> buffers, which come back as soon as the journal has compressed or copied them. A flight
+ * recorder also has <i>spare</i> ones, which its window keeps as they are: copying the log would take longer than writing
+ * it.
  */
 public final class LogBuffers implements AutoCloseable {
-    public static final int COUNT = 8;
     public static final int BUFFER_BYTES = 2 << 20;
+
     /** No record that generated code writes is longer, so none reaches over the guard. */
     public static final int GUARD_BYTES = 512 << 10;
 
-    /** After the buffers comes the place where generated code notes the system calls that it makes. */
-    public static final int CALLS_AT = COUNT * (BUFFER_BYTES + GUARD_BYTES);
+    /** First comes the place where generated code notes the system calls that it makes. */
+    public static final int CALLS_AT = 0;
 
     public static final int CALL_BYTES = 1 << 20;
+
     /** Then come the countdowns of the instructions that a schedule has asked to count. */
     public static final int COUNTDOWNS_AT = CALLS_AT + CALL_BYTES;
 
     public static final int COUNTDOWNS = 4096;
-    public static final int BYTES = COUNTDOWNS_AT + COUNTDOWNS * Integer.BYTES;
 
-    private final SharedMemory memory = new SharedMemory(BYTES);
-    private final BlockingDeque<Integer> free = new LinkedBlockingDeque<>();
+    private static final int BUFFERS_AT = COUNTDOWNS_AT + COUNTDOWNS * Integer.BYTES;
+    private static final int WORKING = 8;
+    private static final int SPARE = 200;
 
-    public LogBuffers() {
-        for (int i = 0; i < COUNT; i++) {
-            free.add(i);
+    private final int count;
+    private final SharedMemory memory;
+    private final BlockingDeque<Integer> working = new LinkedBlockingDeque<>();
+    private final BlockingDeque<Integer> spare = new LinkedBlockingDeque<>();
+
+    public LogBuffers(boolean hasSpares) {
+        count = WORKING + (hasSpares ? SPARE : 0);
+        memory = new SharedMemory(size());
+        for (int i = 0; i < count; i++) {
+            homeOf(i).add(i);
         }
     }
 
     /** The offset at which a buffer ends and its guard starts. */
     public static int guardOf(int buffer) {
-        return buffer * (BUFFER_BYTES + GUARD_BYTES) + BUFFER_BYTES;
+        return BUFFERS_AT + buffer * (BUFFER_BYTES + GUARD_BYTES) + BUFFER_BYTES;
+    }
+
+    public static boolean isSpare(int buffer) {
+        return buffer >= WORKING;
+    }
+
+    public int size() {
+        return guardOf(count - 1) + GUARD_BYTES;
     }
 
     public SharedMemory memory() {
@@ -46,7 +66,7 @@ public final class LogBuffers implements AutoCloseable {
     }
 
     public IntBuffer countdowns() {
-        return bytes().slice(COUNTDOWNS_AT, BYTES - COUNTDOWNS_AT)
+        return bytes().slice(COUNTDOWNS_AT, COUNTDOWNS * Integer.BYTES)
                 .order(ByteOrder.LITTLE_ENDIAN)
                 .asIntBuffer();
     }
@@ -59,10 +79,11 @@ public final class LogBuffers implements AutoCloseable {
         return memory.bytes();
     }
 
-    /** Waits for the buffer that was freed last, which is the likeliest to be in the CPU's cache. */
-    int take() {
+    /** Takes the buffer that was freed last, as the program has most likely touched its pages; waits if none is free. */
+    int take(boolean prefersSpare) {
+        Integer buffer = prefersSpare ? spare.pollFirst() : null;
         try {
-            return free.takeFirst();
+            return buffer != null ? buffer : working.takeFirst();
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new IllegalStateException("interrupted while waiting for the journal", e);
@@ -70,14 +91,18 @@ public final class LogBuffers implements AutoCloseable {
     }
 
     void release(int buffer) {
-        free.addFirst(buffer);
+        homeOf(buffer).addFirst(buffer);
     }
 
     /** Frees the memory, unless the journal may still be reading it. */
     @Override
     public void close() {
-        if (free.size() == COUNT) {
+        if (working.size() + spare.size() == count) {
             memory.close();
         }
+    }
+
+    private BlockingDeque<Integer> homeOf(int buffer) {
+        return isSpare(buffer) ? spare : working;
     }
 }

@@ -64,6 +64,12 @@ public final class TappedJournal implements JournalWriter {
     }
 
     @Override
+    public void chunkToKeep(
+            int thread, long instructions, long[] first, long[] last, ByteBuffer log, Runnable release) {
+        journal.chunkToKeep(thread, instructions, first, last, log, release);
+    }
+
+    @Override
     public void finalImage(int space, long address, ByteBuffer bytes) {
         journal.finalImage(space, address, bytes);
     }

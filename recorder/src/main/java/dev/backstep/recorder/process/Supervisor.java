@@ -55,6 +55,12 @@ public final class Supervisor implements AutoCloseable {
     /** After this long, a call that is still busy in the kernel is left to it. */
     private static final long PATIENT_NANOS = 1_000_000_000;
 
+    /**
+     * Each process pays a page fault for every page of the spare buffers. That is cheaper than copying only if it logs a lot,
+     * which the first process is taken to do, and others once they have logged this much.
+     */
+    private static final long LONG_LOG_BYTES = 4L << 30;
+
     private static final long QUICK_NANOS = 200_000;
     private static final long SHORT_SLICE_BYTES = 64 << 10;
     private static final long WAITING_NANOS = 100_000;
@@ -186,6 +192,7 @@ public final class Supervisor implements AutoCloseable {
             lifecycle.killed(thread.tid);
         }
         last = new Turn(thread, ending, detail, log.spentBytes() - before);
+        thread.process.space.logged(last.loggedBytes());
         isSettled &= ending == Ending.FULL || ending == Ending.STEPPED || ending == Ending.COUNTDOWN;
         if (schedule.isRepeatable() && (ending == Ending.COUNTDOWN || choice.roomBytes() < SHORT_SLICE_BYTES)) {
             // Such a turn is nearly all our own doing, and there are only so many of them in a run.
@@ -300,6 +307,7 @@ public final class Supervisor implements AutoCloseable {
         Respite.begin(tracer, thread);
         running = thread;
         quickCalls.switchTo(thread);
+        log.preferSpares(thread.process.space.loggedBytes() > (thread.process.number == 1 ? 0 : LONG_LOG_BYTES));
         log.open(thread.number, thread.registers, roomBytes);
         Pause pause = thread.awaitsRestart() ? Pause.Plain.SYSCALL : execute(thread, roomBytes == 0);
         if (pause == Pause.Plain.SYSCALL) {

@@ -21,10 +21,12 @@ public final class Toolkit implements AutoCloseable {
 
     public final Mode mode;
     public final Catalogue catalogue = new Catalogue();
-    public final LogBuffers buffers = new LogBuffers();
+    public final LogBuffers buffers;
     final FileCache files = new FileCache();
 
-    public Toolkit(Tracer tracer, Mode mode) {
+    /** @param keepsWindow whether journals will hold a long stretch of history in memory */
+    public Toolkit(Tracer tracer, Mode mode, boolean keepsWindow) {
+        buffers = new LogBuffers(keepsWindow);
         this.tracer = tracer;
         this.mode = mode;
         forms = new Forms(CPU, mode, catalogue);

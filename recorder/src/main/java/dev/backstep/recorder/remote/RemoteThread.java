@@ -39,7 +39,7 @@ final class RemoteThread implements Task, AutoCloseable {
     private final JournalWriter journal;
     private final RegisterSet set;
     private final int pid;
-    private final LogBuffers buffers = new LogBuffers();
+    private final LogBuffers buffers = new LogBuffers(false);
     private final ChunkLog log;
     private final Catalogue catalogue = new Catalogue();
     private final Map<Recipe, Integer> ids = new HashMap<>();

@@ -60,7 +60,7 @@ final class CodeCache implements AutoCloseable {
     }
 
     void emptyIfFull() {
-        if (layout.end() - code.here() < ROOM_PER_TRAP
+        if (layout.logs() - code.here() < ROOM_PER_TRAP
                 || stubs.size() > Layout.MAX_STUBS - 1024
                 || areas.size() > Layout.MAX_AREAS - 2
                 || lookup.isCrowded()) {

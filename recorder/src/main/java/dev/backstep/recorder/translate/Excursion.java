@@ -80,7 +80,7 @@ final class Excursion {
         cache.setWord(cache.layout.frameBound(), thread.frameBound);
         cache.setWord(cache.layout.segmentBase(false), words[X86Words.FS_BASE]);
         cache.setWord(cache.layout.segmentBase(true), words[X86Words.GS_BASE]);
-        words[LOG] = log.instructions() << 32 | (cache.layout.logs() + log.end());
+        words[LOG] = log.instructions() << 32 | ((long) cache.layout.logs() + log.end());
         words[RIP] = entry;
         tracer.registers.writeGeneral(thread.tid, words, -1);
         thread.lastCall = -1;

@@ -3,8 +3,9 @@ package dev.backstep.recorder.translate;
 import dev.backstep.recorder.log.LogBuffers;
 
 /**
- * Where the recorder's memory lies in the program. It is all below 2 GB, so that generated code can name any of it
- * with no register, and can keep a count in the upper half of the log pointer.
+ * Where the recorder's memory lies in the program. It is below 2 GB, so that generated code can name any of it
+ * with no register. Only the log buffers, which come last, may reach higher: below 4 GB, the upper half of the log pointer is
+ * still free for a count.
  */
 record Layout(int base) {
     /** Private to each process: for the low 16 bits of an address, the entry that was last found for one. */
@@ -24,8 +25,6 @@ record Layout(int base) {
     static final int CACHE_BYTES =
             SLOT_BYTES + TABLE_ENTRIES * TABLE_ENTRY_BYTES + LOOKUP_BYTES + MAX_STUBS + CODE_BYTES;
 
-    static final int BYTES = GUESS_BYTES + MAX_AREAS + LogBuffers.BYTES + CACHE_BYTES;
-
     int guesses() {
         return base;
     }
@@ -35,7 +34,7 @@ record Layout(int base) {
     }
 
     int logs() {
-        return mappedAreas() + MAX_AREAS;
+        return cache() + CACHE_BYTES;
     }
 
     int calls() {
@@ -47,7 +46,7 @@ record Layout(int base) {
     }
 
     int cache() {
-        return logs() + LogBuffers.BYTES;
+        return mappedAreas() + MAX_AREAS;
     }
 
     /** Where a general register's value waits while the recorder uses the register. r10 and r11 always do. */
@@ -105,7 +104,8 @@ record Layout(int base) {
         return stubs() + MAX_STUBS;
     }
 
-    int end() {
-        return base + BYTES;
+    /** The size of it all. */
+    long bytes(LogBuffers buffers) {
+        return (long) logs() - base + buffers.size();
     }
 }

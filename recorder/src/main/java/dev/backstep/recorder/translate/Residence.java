@@ -9,6 +9,7 @@ import dev.backstep.recorder.guest.Tracer;
 import dev.backstep.recorder.kernel.Region;
 import dev.backstep.recorder.log.LogBuffers;
 import java.nio.ByteBuffer;
+import java.util.BitSet;
 import java.util.Iterator;
 import java.util.TreeMap;
 import java.util.function.Function;
@@ -25,9 +26,14 @@ final class Residence {
     private static final int SHM_REMAP = 040000;
     private static final int SHM_EXEC = 0100000;
     private static final int MADV_DONTDUMP = 16;
+    private static final int MADV_POPULATE_WRITE = 23;
     private static final int EACCES = 13;
 
     private final AddressSpace space;
+    private final LogBuffers logs;
+
+    /** The log buffers whose guards are up. */
+    private final BitSet guarded = new BitSet();
     /** Stands for the program run, which fork hands down. Code that may change is shared within one. */
     private final Object lineage;
 
@@ -37,11 +43,13 @@ final class Residence {
     private boolean hasStaleGuesses;
     private boolean isRefused;
 
-    Residence(AddressSpace space, @Nullable Residence parent) {
+    Residence(AddressSpace space, LogBuffers logs, @Nullable Residence parent) {
+        this.logs = logs;
         this.space = space;
         lineage = parent == null ? new Object() : parent.lineage;
         if (parent != null) {
             mapped.putAll(parent.mapped);
+            guarded.or(parent.guarded);
             cache = parent.cache;
             generation = parent.generation;
             hasStaleGuesses = parent.hasStaleGuesses;
@@ -49,9 +57,9 @@ final class Residence {
         space.mappings().listen(this::changed);
     }
 
-    /** The space's cache, which is first mapped into it if need be; or null if that cannot be done. */
+    /** The space's cache, which is first mapped into it if need be, with this log buffer's guard; or null if that cannot be done. */
     @Nullable
-    CodeCache cache(Tracer tracer, GuestThread thread, LogBuffers logs, Function<Layout, CodeCache> caches) {
+    CodeCache cache(Tracer tracer, GuestThread thread, int buffer, Function<Layout, CodeCache> caches) {
         for (int base = HIGHEST_BASE; cache == null && !isRefused; base -= BASE_STEP) {
             Layout layout = new Layout(base);
             if (base == 0) {
@@ -59,26 +67,28 @@ final class Residence {
             } else if (reserve(tracer, thread, layout)) {
                 cache = caches.apply(layout);
                 generation = cache.generation();
-                if (!fill(tracer, thread, logs, cache)) {
-                    leave(tracer, thread);
-                    isRefused = true;
-                }
+                isRefused = !fill(tracer, thread, cache);
             }
+        }
+        if (cache != null && (isRefused || !guard(tracer, thread, cache.layout, buffer))) {
+            leave(tracer, thread);
+            isRefused = true;
         }
         return cache;
     }
 
     boolean overlaps(long start, long length) {
         return cache != null
-                && Long.compareUnsigned(start, cache.layout.end()) < 0
+                && Long.compareUnsigned(start, cache.layout.base() + cache.layout.bytes(logs)) < 0
                 && Long.compareUnsigned(length, Math.max(0, cache.layout.base() - start)) > 0;
     }
 
     /** Takes the recorder's memory out of the space. */
     void leave(Tracer tracer, GuestThread thread) {
         if (cache != null) {
-            tracer.inject(thread, Libc.MUNMAP, cache.layout.base(), Layout.BYTES);
+            tracer.inject(thread, Libc.MUNMAP, cache.layout.base(), cache.layout.bytes(logs));
             cache = null;
+            guarded.clear();
             mapped.clear();
             hasStaleGuesses = false;
         }
@@ -149,25 +159,40 @@ final class Residence {
     }
 
     /** The address is only a hint, which the kernel follows if the whole range is free. */
-    private static boolean reserve(Tracer tracer, GuestThread thread, Layout layout) {
-        long address = tracer.inject(
-                thread, Libc.MMAP, layout.base(), Layout.BYTES, READ_WRITE, PRIVATE_ANONYMOUS_UNRESERVED, -1, 0);
+    private boolean reserve(Tracer tracer, GuestThread thread, Layout layout) {
+        long bytes = layout.bytes(logs);
+        long address =
+                tracer.inject(thread, Libc.MMAP, layout.base(), bytes, READ_WRITE, PRIVATE_ANONYMOUS_UNRESERVED, -1, 0);
         if (address != layout.base() && !Libc.failed(address)) {
-            tracer.inject(thread, Libc.MUNMAP, address, Layout.BYTES);
+            tracer.inject(thread, Libc.MUNMAP, address, bytes);
         }
         return address == layout.base();
     }
 
-    private static boolean fill(Tracer tracer, GuestThread thread, LogBuffers logs, CodeCache cache) {
+    private boolean fill(Tracer tracer, GuestThread thread, CodeCache cache) {
         Layout layout = cache.layout;
         boolean done = attach(tracer, thread, logs.memory(), layout.logs(), SHM_REMAP)
                 && attach(tracer, thread, cache.memory, layout.cache(), SHM_REMAP | SHM_EXEC);
-        for (int buffer = 0; done && buffer < LogBuffers.COUNT; buffer++) {
-            long guard = layout.logs() + (long) LogBuffers.guardOf(buffer);
-            done = tracer.inject(thread, Libc.MPROTECT, guard, LogBuffers.GUARD_BYTES, 0) == 0;
+        tracer.inject(thread, Libc.MADVISE, layout.base(), layout.bytes(logs), MADV_DONTDUMP);
+        // Probes fault on the first guard, whichever buffer is in use.
+        return done && guard(tracer, thread, layout, 0);
+    }
+
+    private boolean guard(Tracer tracer, GuestThread thread, Layout layout, int buffer) {
+        if (!guarded.get(buffer)) {
+            long guard = (long) layout.logs() + LogBuffers.guardOf(buffer);
+            guarded.set(buffer, tracer.inject(thread, Libc.MPROTECT, guard, LogBuffers.GUARD_BYTES, 0) == 0);
+            if (LogBuffers.isSpare(buffer)) {
+                // One call is cheaper than a fault on each page. A kernel that lacks it does the faults.
+                tracer.inject(
+                        thread,
+                        Libc.MADVISE,
+                        guard - LogBuffers.BUFFER_BYTES,
+                        LogBuffers.BUFFER_BYTES,
+                        MADV_POPULATE_WRITE);
+            }
         }
-        tracer.inject(thread, Libc.MADVISE, layout.base(), Layout.BYTES, MADV_DONTDUMP);
-        return done;
+        return guarded.get(buffer);
     }
 
     private static boolean attach(Tracer tracer, GuestThread thread, SharedMemory memory, int address, int flags) {

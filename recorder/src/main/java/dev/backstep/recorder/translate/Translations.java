@@ -64,7 +64,7 @@ public final class Translations implements AutoCloseable {
 
     /** A space was made by fork, and so has our memory where its parent has. */
     public void forked(AddressSpace child, AddressSpace parent) {
-        residences.put(child, new Residence(child, residences.get(parent)));
+        residences.put(child, new Residence(child, logs, residences.get(parent)));
     }
 
     /** Moves our memory out of the way, if it lies in a range that the program is about to use. */
@@ -85,12 +85,12 @@ public final class Translations implements AutoCloseable {
     }
 
     Residence residence(AddressSpace space) {
-        return residences.computeIfAbsent(space, unused -> new Residence(space, null));
+        return residences.computeIfAbsent(space, unused -> new Residence(space, logs, null));
     }
 
     @Nullable
-    CodeCache cache(GuestThread thread, Residence residence) {
-        return residence.cache(tracer, thread, logs, this::cacheAt);
+    CodeCache cache(GuestThread thread, Residence residence, int buffer) {
+        return residence.cache(tracer, thread, buffer, this::cacheAt);
     }
 
     private CodeCache cacheAt(Layout layout) {

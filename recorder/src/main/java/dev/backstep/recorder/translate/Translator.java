@@ -39,7 +39,7 @@ public final class Translator {
         boolean vectorsAreStale = false;
         Pause pause = null;
         while (pause == null) {
-            CodeCache cache = translations.cache(thread, residence);
+            CodeCache cache = translations.cache(thread, residence, log.buffer());
             int entry = cache == null ? 0 : entry(cache, residence, thread, indirect);
             Excursion.End end = Excursion.End.NEEDS_STEPPER;
             boolean insideBlock = false;
