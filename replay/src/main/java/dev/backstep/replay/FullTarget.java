@@ -1,5 +1,6 @@
 package dev.backstep.replay;
 
+import dev.backstep.btrace.flow.Addresses;
 import dev.backstep.btrace.flow.History;
 import dev.backstep.btrace.search.HistoryTarget;
 import dev.backstep.btrace.search.Matcher;
@@ -15,12 +16,11 @@ import dev.backstep.replay.search.FrameEnd;
 import dev.backstep.replay.search.FrameStart;
 import dev.backstep.replay.search.Watches;
 import java.util.List;
-import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** Replays a full journal: every register and all known memory at every position. */
 public final class FullTarget extends HistoryTarget {
-    private record BlockSearch(IntPredicate blockIds, Sieve sieve) {}
+    private record BlockSearch(Addresses addresses, Sieve sieve) {}
 
     /** A source-level step is many moves under the same watches, so what they found is kept from one to the next. */
     private record Watching(List<Watched.Range> ranges, Touches touches) {}
@@ -62,6 +62,11 @@ public final class FullTarget extends HistoryTarget {
     }
 
     @Override
+    protected void jumped() {
+        replay.forget();
+    }
+
+    @Override
     protected Matcher watches(List<StopCondition.Watch> watches, Direction direction) {
         List<Watched.Range> ranges = watches.stream().map(this::range).toList();
         if (watching == null || !watching.ranges().equals(ranges)) {
@@ -87,14 +92,14 @@ public final class FullTarget extends HistoryTarget {
 
     /** Walking a segment's control flow is cheaper than indexing it, so the index is used only where it exists. */
     @Override
-    public boolean mayRun(int segment, IntPredicate blockIds) {
+    public boolean mayRun(int segment, Addresses addresses) {
         if (!replay.index().has(segment)) {
-            return super.mayRun(segment, blockIds);
+            return super.mayRun(segment, addresses);
         }
         BlockSearch search = blockSearch;
-        if (search == null || !search.blockIds().equals(blockIds)) {
-            Sieve.Test runs = (footprint, start, end) -> footprint.runsAny(blockIds);
-            search = new BlockSearch(blockIds, new Sieve(replay.index(), replay.journal(), runs));
+        if (search == null || !search.addresses().equals(addresses)) {
+            Sieve.Test runs = (footprint, start, end) -> footprint.runsAny(addresses);
+            search = new BlockSearch(addresses, new Sieve(replay.index(), replay.journal(), runs));
             blockSearch = search;
         }
         return search.sieve().mayHold(segment);

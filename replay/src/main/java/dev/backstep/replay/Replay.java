@@ -67,6 +67,16 @@ public final class Replay implements AutoCloseable {
         return memory;
     }
 
+    /** Drops what makes reads near the last ones cheap. */
+    void forget() {
+        latest = null;
+        cursor = new RegisterCursor(program);
+        otherCursor = new RegisterCursor(program);
+        if (memory != null) {
+            memory.forget();
+        }
+    }
+
     /** A thread's address space at a position. Any thread may ask. */
     public int space(int thread, long position) {
         return history.timeline().spaceOfThread(thread, position);

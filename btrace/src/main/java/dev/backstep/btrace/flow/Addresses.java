@@ -1,5 +1,7 @@
 package dev.backstep.btrace.flow;
 
+import dev.backstep.journal.Chunk;
+import dev.backstep.journal.Segment;
 import java.util.Arrays;
 import java.util.function.IntPredicate;
 import java.util.stream.LongStream;
@@ -15,11 +17,14 @@ public final class Addresses implements IntPredicate {
     private final Code code;
     private final long[] sorted;
     private final byte[] verdicts;
+    /** The strides of blocks that hold none. */
+    private final int[] strides;
 
     public Addresses(History history, LongStream addresses) {
         code = history.code();
         sorted = addresses.distinct().sorted().toArray();
         verdicts = new byte[history.journal().blockCount()];
+        strides = new int[verdicts.length];
     }
 
     public boolean isEmpty() {
@@ -37,6 +42,19 @@ public final class Addresses implements IntPredicate {
         return verdict == 0 ? judge(blockId) : verdict == WITH;
     }
 
+    /** Whether a segment runs a block that holds one. */
+    boolean areIn(Segment segment) {
+        for (Chunk chunk : segment.chunks()) {
+            LogWalker walker = new LogWalker(code, chunk);
+            for (walker.passOver(strides); walker.hasNext(); walker.passOver(strides)) {
+                if (test(walker.next().id())) {
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
     private boolean judge(int blockId) {
         CodeBlock block = code.block(blockId);
         boolean holds = false;
@@ -44,6 +62,7 @@ public final class Addresses implements IntPredicate {
             holds = indexOf(block.address(i)) >= 0;
         }
         verdicts[blockId] = holds ? WITH : WITHOUT;
+        strides[blockId] = holds ? 0 : LogWalker.stride(block);
         return holds;
     }
 }

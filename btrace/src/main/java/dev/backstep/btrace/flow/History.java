@@ -7,13 +7,11 @@ import dev.backstep.engine.target.Direction;
 import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.JournalException;
-import dev.backstep.journal.Segment;
 import dev.backstep.journal.TimedEvent;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** A journal with its code, timeline and a cache of segments. Any number of threads may share one. */
@@ -61,9 +59,9 @@ public final class History {
         return cache.get(index);
     }
 
-    /** Lets go of the segments that will be of no use after a jump to a position. */
-    public void jumpTo(long position) {
-        cache.jumpTo(journal.segmentAt(position));
+    /** Whether a position lies far from those looked at lately. If so, their segments are let go of. */
+    public boolean jumpTo(long position) {
+        return cache.jumpTo(journal.segmentAt(position));
     }
 
     /** Segments with their traces, for a pass over many of them. */
@@ -84,29 +82,18 @@ public final class History {
         });
     }
 
-    /** Whether a segment runs a block whose id passes a test. If so, it is ready for a closer look. */
-    public boolean runs(int index, IntPredicate blockIds) {
+    /** Whether a segment runs a block that holds one of some addresses. If so, it is ready for a closer look. */
+    public boolean runs(int index, Addresses addresses) {
         LoadedSegment cached = cache.peek(index);
         LoadedSegment found = cached != null
-                ? runs(cached.segment(), blockIds) ? cached : null
+                ? addresses.areIn(cached.segment()) ? cached : null
                 : journal.borrowSegment(
-                        index, read -> runs(read, blockIds) ? new LoadedSegment(code, index, read.copy()) : null);
+                        index, read -> addresses.areIn(read) ? new LoadedSegment(code, index, read.copy()) : null);
         if (found != null) {
             found.trace();
             cache.keep(found);
         }
         return found != null;
-    }
-
-    private boolean runs(Segment segment, IntPredicate blockIds) {
-        for (Chunk chunk : segment.chunks()) {
-            for (LogWalker walker = new LogWalker(code, chunk); walker.hasNext(); ) {
-                if (blockIds.test(walker.next().id())) {
-                    return true;
-                }
-            }
-        }
-        return false;
     }
 
     /** A segment's events, without decompressing its logs. */

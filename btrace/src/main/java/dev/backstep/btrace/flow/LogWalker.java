@@ -56,6 +56,31 @@ public final class LogWalker {
         return block;
     }
 
+    /** What {@link #passOver} needs to know of a block, in one number; 0 if it cannot pass over it. */
+    static int stride(CodeBlock block) {
+        boolean plain = block.bulkSteps == 0 && block.count <= Short.MAX_VALUE && block.recordBytes <= Short.MAX_VALUE;
+        return plain ? block.count << Short.SIZE | block.recordBytes : 0;
+    }
+
+    /** Goes on to the first run whose block id has no {@link #stride} in a table. It is far quicker than {@link #next}. */
+    void passOver(int[] strides) {
+        ByteBuffer bytes = log;
+        int last = bytes.limit() - Integer.BYTES;
+        long reached = position;
+        int offset = at;
+        while (reached < end && offset <= last) {
+            int id = bytes.getInt(offset);
+            int stride = id >= 0 && id < strides.length ? strides[id] : 0;
+            if (stride == 0) {
+                break;
+            }
+            reached += stride >>> Short.SIZE;
+            offset += idsOnly ? Integer.BYTES : (char) stride;
+        }
+        position = reached;
+        at = offset;
+    }
+
     private static int skipBulkData(ByteBuffer log, int from, int steps, long position) {
         int at = from;
         for (int i = 0; i < steps; i++) {

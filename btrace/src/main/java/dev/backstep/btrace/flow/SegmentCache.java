@@ -64,13 +64,14 @@ final class SegmentCache {
         }
     }
 
-    /** If a segment lies apart from all that are held, drops them but for the one used last. */
-    synchronized void jumpTo(int index) {
-        if (!slots.containsKey(index) && !slots.containsKey(index - 1) && !slots.containsKey(index + 1)) {
-            for (Iterator<Slot> oldest = slots.values().iterator(); slots.size() > 1; oldest.remove()) {
-                oldest.next();
-            }
+    /** If a segment lies apart from all that are held, drops them and says so. */
+    synchronized boolean jumpTo(int index) {
+        boolean apart = !slots.containsKey(index) && !slots.containsKey(index - 1) && !slots.containsKey(index + 1);
+        if (apart) {
+            slots.clear();
+            latest = null;
         }
+        return apart;
     }
 
     synchronized @Nullable LoadedSegment peek(int index) {

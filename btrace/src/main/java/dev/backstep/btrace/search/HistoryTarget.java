@@ -2,6 +2,7 @@ package dev.backstep.btrace.search;
 
 import dev.backstep.arch.Architecture;
 import dev.backstep.btrace.calls.CallStacks;
+import dev.backstep.btrace.flow.Addresses;
 import dev.backstep.btrace.flow.History;
 import dev.backstep.engine.target.Direction;
 import dev.backstep.engine.target.EventQueue;
@@ -19,7 +20,6 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
-import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -60,10 +60,13 @@ public abstract class HistoryTarget implements Target {
     /** Called as the move starts. The matcher is dropped after its first match. */
     protected abstract Matcher frameLeaver(StopCondition.LeavesFrame condition, Direction direction);
 
-    /** False if a segment runs no block whose id passes a test. Called on several threads; an index can speed it up. */
-    public boolean mayRun(int segment, IntPredicate blockIds) {
-        return history.runs(segment, blockIds);
+    /** False if a segment runs no block that holds one of some addresses. Any thread may ask. */
+    public boolean mayRun(int segment, Addresses addresses) {
+        return history.runs(segment, addresses);
     }
+
+    /** The target has been sent far away. Caches that were kept for the old place would only slow the collector. */
+    protected void jumped() {}
 
     /** A matcher whose own work is long polls this, and gives up with a {@link CancellationException}. */
     protected final boolean isInterrupted() {
@@ -137,8 +140,8 @@ public abstract class HistoryTarget implements Target {
             throw new IllegalArgumentException("Position " + goal + " is outside the recorded history, which is from "
                     + start() + " to " + end() + ".");
         }
-        if (goal != position) {
-            history.jumpTo(goal);
+        if (goal != position && history.jumpTo(goal)) {
+            jumped();
         }
         standAt(goal);
     }

@@ -48,16 +48,16 @@ public final class Zstandard {
         }
     }
 
-    /** Appends the expanded bytes to a buffer. False if they are not a frame of exactly that length. */
-    public static boolean expand(byte[] stored, int length, ByteBuffer into) {
+    /** Expands a buffer's bytes up to its limit, and appends them to another. False if they are not a frame of exactly that length. */
+    public static boolean expand(ByteBuffer stored, int length, ByteBuffer into) {
         Zstandard codec = take();
         try {
-            ByteBuffer source = codec.direct(ByteBuffer.wrap(stored));
+            ByteBuffer source = codec.direct(stored);
             if (into.isDirect()) {
-                return codec.expandDirect(source, stored.length, length, into);
+                return codec.expandDirect(source, stored.limit(), length, into);
             }
             codec.output = atLeast(codec.output, length).clear();
-            boolean whole = codec.expandDirect(source, stored.length, length, codec.output);
+            boolean whole = codec.expandDirect(source, stored.limit(), length, codec.output);
             into.put(codec.output.slice(0, codec.output.position()));
             return whole;
         } catch (ZstdException e) {

@@ -54,6 +54,8 @@ final class QueueFile implements AutoCloseable {
     private static final int METADATA = 1 << 30;
     /** Chronicle writes at most its header and two index blocks in a row. */
     private static final int MAX_METADATA_RUN = 8;
+    /** Holds an excerpt's body as stored. */
+    private static final ThreadLocal<byte[]> SCRATCH = ThreadLocal.withInitial(() -> new byte[0]);
 
     private final RandomAccessFile file;
     private final String name;
@@ -158,16 +160,17 @@ final class QueueFile implements AutoCloseable {
     void readBody(Entry entry, ByteBuffer into) {
         for (Excerpt excerpt : entry.excerpts()) {
             Head head = excerpt.head();
-            byte[] stored = new byte[head.storedBytes()];
-            if (read(excerpt.offset() + Integer.BYTES + Head.BYTES, stored) < stored.length) {
+            int length = head.storedBytes();
+            byte[] stored = scratch(length);
+            if (read(excerpt.offset() + Integer.BYTES + Head.BYTES, stored, length) < length) {
                 throw damaged(excerpt.offset(), "is cut short");
             }
-            if (Head.checksum(stored, 0, stored.length) != head.bodyChecksum()) {
+            if (Head.checksum(stored, 0, length) != head.bodyChecksum()) {
                 throw damaged(excerpt.offset(), "fails its checksum");
             }
             if (!head.compressed()) {
-                into.put(stored);
-            } else if (!Zstandard.expand(stored, head.rawBytes(), into)) {
+                into.put(stored, 0, length);
+            } else if (!Zstandard.expand(ByteBuffer.wrap(stored, 0, length), head.rawBytes(), into)) {
                 throw damaged(excerpt.offset(), "does not decompress");
             }
         }
@@ -194,6 +197,13 @@ final class QueueFile implements AutoCloseable {
         }
     }
 
+    private static byte[] scratch(int length) {
+        if (SCRATCH.get().length < length) {
+            SCRATCH.set(new byte[Math.min(2 * length, Layout.MAX_PIECE_BYTES)]);
+        }
+        return SCRATCH.get();
+    }
+
     private String describe(long offset) {
         return "the excerpt at byte " + offset + " of " + name;
     }
@@ -213,7 +223,7 @@ final class QueueFile implements AutoCloseable {
         long at = offset;
         for (int run = 0; run <= MAX_METADATA_RUN; run++) {
             byte[] start = new byte[Integer.BYTES + Head.BYTES];
-            int word = read(at, start) < Integer.BYTES
+            int word = read(at, start, start.length) < Integer.BYTES
                     ? 0
                     : ByteBuffer.wrap(start).order(ByteOrder.LITTLE_ENDIAN).getInt();
             Frame frame = new Frame(at, word & ~(UNFINISHED | METADATA), start);
@@ -228,11 +238,11 @@ final class QueueFile implements AutoCloseable {
         throw damaged(offset, "is not one of a journal");
     }
 
-    private synchronized int read(long offset, byte[] into) {
+    private synchronized int read(long offset, byte[] into, int length) {
         try {
             file.seek(offset);
             int done = 0;
-            for (int step; done < into.length && (step = file.read(into, done, into.length - done)) > 0; ) {
+            for (int step; done < length && (step = file.read(into, done, length - done)) > 0; ) {
                 done += step;
             }
             return done;

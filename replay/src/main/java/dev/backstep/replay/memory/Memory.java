@@ -84,6 +84,12 @@ public final class Memory {
         return new Backing(journal, traces, pages, address, length);
     }
 
+    /** Drops what makes reads near the last ones cheap. */
+    public void forget() {
+        views.clear();
+        traces.clear();
+    }
+
     /** A cursor over the accesses to some ranges. */
     public Touches watch(List<Watched.Range> ranges) {
         Watched watched = new Watched(journal, layout, ranges);

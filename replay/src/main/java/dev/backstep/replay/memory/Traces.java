@@ -45,6 +45,10 @@ public final class Traces {
         return trace;
     }
 
+    void clear() {
+        traces.clear();
+    }
+
     /** Hands over a segment's accesses in order, each batch with its space, and valid only during the call. */
     void scan(Trace trace, ObjIntConsumer<Accesses> visitor) {
         trace.scan(visitor);

@@ -95,6 +95,10 @@ final class Views {
         }
     }
 
+    void clear() {
+        views.clear();
+    }
+
     /** Views of one position alone, made in one pass and not kept. */
     List<PageView> at(List<Page> many, long position) {
         int segment = journal.segmentAt(position);

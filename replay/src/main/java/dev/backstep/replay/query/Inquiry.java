@@ -2,6 +2,7 @@ package dev.backstep.replay.query;
 
 import dev.backstep.arch.Architecture;
 import dev.backstep.arch.recipe.Flow;
+import dev.backstep.btrace.flow.Addresses;
 import dev.backstep.btrace.flow.CodeBlock;
 import dev.backstep.btrace.flow.History;
 import dev.backstep.btrace.flow.Trace;
@@ -21,7 +22,6 @@ import dev.backstep.replay.Replay;
 import dev.backstep.replay.support.Cancellation;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.IntPredicate;
 import java.util.function.LongConsumer;
 
 /** What a query works with. It moves the target to look at frames and values, and puts it back when closed. */
@@ -96,8 +96,8 @@ public final class Inquiry implements AutoCloseable {
     }
 
     /** As {@link HistoryTarget#mayRun}. Any thread may ask. */
-    boolean mayRun(int segment, IntPredicate blockIds) {
-        return recorded.mayRun(segment, blockIds);
+    boolean mayRun(int segment, Addresses addresses) {
+        return recorded.mayRun(segment, addresses);
     }
 
     /** Words that limit a negative answer to what a trimmed journal holds. */

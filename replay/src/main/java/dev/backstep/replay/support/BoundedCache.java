@@ -35,4 +35,9 @@ public final class BoundedCache<K, V> {
             oldest.remove();
         }
     }
+
+    public synchronized void clear() {
+        entries.clear();
+        weight = 0;
+    }
 }

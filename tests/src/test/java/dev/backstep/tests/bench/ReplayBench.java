@@ -38,6 +38,12 @@ final class ReplayBench implements Benchmark {
             Timing opening = Timing.ofBackstep("replay", journal, "--batch", "-ex", "backtrace")
                     .succeeded();
             figures.atMost(name + ", prompt at the crash", opening.seconds(), 2, "s");
+            if (scale == 1) {
+                Timing calls = Timing.ofBackstep("replay", journal, "--batch", "-ex", "calls corrupt")
+                        .succeeded();
+                double covered = BILLION / 1e6 / (calls.seconds() - opening.seconds());
+                figures.atLeast(name + ", covered by calls with no index", covered, 500, "M/s");
+            }
             Timing first = Timing.ofBackstep("replay", journal, "--batch", "-ex", "watch victim", "-ex", "rc");
             if (!first.succeeded().result().out().contains(fixture.at("@guilty"))) {
                 throw new AssertionError(first.result().toString());
@@ -66,7 +72,7 @@ final class ReplayBench implements Benchmark {
             figures.atMost(name + ", slowest goto", 1000 * slowest, 100, "ms");
             if (scale == 1) {
                 double covered = open.journal().end() / 1e6 / seconds(session, "calls corrupt");
-                figures.atLeast(name + ", covered by calls", covered, 500, "M/s");
+                figures.atLeast(name + ", covered by calls once indexed", covered, 500, "M/s");
             }
         }
     }

@@ -79,7 +79,7 @@ final class Forgery {
                 in.get(at + 4 + (head == null ? 0 : Head.BYTES), body);
                 if (head != null && head.compressed()) {
                     ByteBuffer raw = ByteBuffer.allocate(head.rawBytes());
-                    Zstandard.expand(body, head.rawBytes(), raw);
+                    Zstandard.expand(ByteBuffer.wrap(body), head.rawBytes(), raw);
                     body = raw.array();
                 }
                 excerpts.add(new Excerpt(head, body));
