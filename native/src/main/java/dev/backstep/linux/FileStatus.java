@@ -12,7 +12,15 @@ import org.jspecify.annotations.Nullable;
  * @param special a device file's major number in the high half, and its minor in the low
  */
 public record FileStatus(
-        Id id, int mode, long size, long blocks, long modifiedNanos, long changedNanos, long bornNanos, long special) {
+        Id id,
+        long owner,
+        int mode,
+        long size,
+        long blocks,
+        long modifiedNanos,
+        long changedNanos,
+        long bornNanos,
+        long special) {
     private static final int STATX = 332;
     private static final int LSEEK = 8;
     private static final int AT_FDCWD = -100;
@@ -49,6 +57,7 @@ public record FileStatus(
         ByteBuffer bytes = buffer.bytes();
         return new FileStatus(
                 new Id(device(bytes, 136), bytes.getLong(32)),
+                Integer.toUnsignedLong(bytes.getInt(20)),
                 bytes.getChar(28),
                 bytes.getLong(40),
                 bytes.getLong(48),

@@ -15,8 +15,7 @@ import java.util.function.Consumer;
  */
 public final class SignalWatcher implements AutoCloseable {
     private static final int READ = 0;
-    private static final int PIPE2 = 293;
-    private static final int O_CLOEXEC = 0x80000;
+
     private static final int SA_SIGINFO_AND_RESTART = 0x10000004;
     private static final int ACTION_BYTES = 152;
     private static final int FLAGS_AT = 136;
@@ -32,6 +31,11 @@ public final class SignalWatcher implements AutoCloseable {
         this.previous = NativeBuffer.allocate(signals.length * ACTION_BYTES);
         synchronized (Pipe.WATCHERS) {
             Pipe.WATCHERS.add(this);
+            if (Pipe.WATCHERS.size() == 1) {
+                Thread reader = new Thread(Pipe::deliver, "signals");
+                reader.setDaemon(true);
+                reader.start();
+            }
         }
         for (int i = 0; i < signals.length; i++) {
             Libc.sigaction(signals[i], Pipe.ACTION.address(), previous.address() + (long) i * ACTION_BYTES);
@@ -44,7 +48,10 @@ public final class SignalWatcher implements AutoCloseable {
             Libc.sigaction(signals[i], previous.address() + (long) i * ACTION_BYTES, 0);
         }
         synchronized (Pipe.WATCHERS) {
-            Pipe.WATCHERS.remove(this);
+            // The JVM's exit would wait 300 ms for a thread that is in native code. Signal 0 ends it.
+            if (Pipe.WATCHERS.remove(this) && Pipe.WATCHERS.isEmpty()) {
+                Pipe.ENDS.writeEnd().write(new byte[SignalInfo.SIZE]);
+            }
         }
     }
 
@@ -52,15 +59,11 @@ public final class SignalWatcher implements AutoCloseable {
         static final List<SignalWatcher> WATCHERS = new ArrayList<>();
         static final NativeBuffer ACTION = NativeBuffer.allocate(ACTION_BYTES);
 
+        static final Descriptor.Pipe ENDS = Descriptor.pipe();
+
         static {
-            NativeBuffer info = NativeBuffer.allocate(SignalInfo.SIZE);
-            Libc.require(Libc.call(PIPE2, info.address(), O_CLOEXEC, 0, 0), "cannot make a pipe");
-            int readEnd = info.bytes().getInt(0);
-            ACTION.bytes().putLong(0, handler(info.bytes().getInt(Integer.BYTES)));
+            ACTION.bytes().putLong(0, handler(ENDS.writeEnd().number()));
             ACTION.bytes().putInt(FLAGS_AT, SA_SIGINFO_AND_RESTART);
-            Thread reader = new Thread(() -> deliver(readEnd, info), "signals");
-            reader.setDaemon(true);
-            reader.start();
         }
 
         private static long handler(int descriptor) {
@@ -76,18 +79,23 @@ public final class SignalWatcher implements AutoCloseable {
             return page;
         }
 
-        private static void deliver(int descriptor, NativeBuffer info) {
+        private static void deliver() {
+            NativeBuffer info = NativeBuffer.allocate(SignalInfo.SIZE);
             long count;
-            while ((count = Libc.call(READ, descriptor, info.address(), SignalInfo.SIZE, 0)) > 0
+            while ((count = Libc.call(READ, ENDS.readEnd().number(), info.address(), SignalInfo.SIZE, 0)) > 0
                     || count == -Libc.EINTR) {
                 byte[] bytes = new byte[SignalInfo.SIZE];
                 info.bytes().get(0, bytes);
+                SignalInfo signal = new SignalInfo(bytes);
+                if (count > 0 && signal.number() == 0) {
+                    return;
+                }
                 SignalWatcher newest;
                 synchronized (WATCHERS) {
                     newest = WATCHERS.isEmpty() ? null : WATCHERS.get(WATCHERS.size() - 1);
                 }
                 if (count > 0 && newest != null) {
-                    newest.listener.accept(new SignalInfo(bytes));
+                    newest.listener.accept(signal);
                 }
             }
         }

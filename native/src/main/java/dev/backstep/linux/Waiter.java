@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Waits for the tracees of the thread that made it, and for no other child of this JVM. */
 public final class Waiter {
+    private static final int ANY = -1;
     private static final int NO_HANG = 1;
     private static final int ALL_OF_THIS_THREAD = 0x40000000 | 0x20000000;
     /** A real-time signal that the JVM does not use. */
@@ -17,12 +18,17 @@ public final class Waiter {
 
     /** The next report, or null if there is none yet. */
     public @Nullable WaitStatus poll() {
-        return await(NO_HANG);
+        return await(ANY, NO_HANG);
     }
 
     /** The next report, or null if the wait was woken first. */
     public @Nullable WaitStatus await() {
-        return await(0);
+        return await(ANY, 0);
+    }
+
+    /** The same for one tracee. The kernel finds that at once, where it would otherwise look through them all. */
+    public @Nullable WaitStatus await(int tracee) {
+        return await(tracee, 0);
     }
 
     /** Ends a wait that is under way, from any thread. One that is just starting is missed, so callers repeat it. */
@@ -30,8 +36,8 @@ public final class Waiter {
         Libc.call(Libc.TGKILL, Handler.PID, tid, WAKE_SIGNAL, 0);
     }
 
-    private @Nullable WaitStatus await(int flags) {
-        long result = Libc.call(Libc.WAIT4, -1, status.address(), flags | ALL_OF_THIS_THREAD, 0);
+    private @Nullable WaitStatus await(int tracee, int flags) {
+        long result = Libc.call(Libc.WAIT4, tracee, status.address(), flags | ALL_OF_THIS_THREAD, 0);
         if (result == 0 || result == -Libc.EINTR || (result == -Libc.ECHILD && flags == NO_HANG)) {
             return null;
         }

@@ -14,6 +14,7 @@ import dev.backstep.recorder.process.Schedule;
 import dev.backstep.recorder.process.StopRequest;
 import dev.backstep.recorder.process.Supervisor;
 import dev.backstep.recorder.process.Toolkit;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
@@ -38,14 +39,15 @@ public final class Recorder implements AutoCloseable {
     private volatile @Nullable Exit reason;
     private volatile int root;
 
-    /** Warnings go to {@code say}, one line each. */
-    public Recorder(Mode mode, Method method, Consumer<String> say) {
-        this(mode, method, false, say);
-    }
-
-    /** With {@code keepsWindow}, it has room for a journal that holds its latest history in memory. */
-    public Recorder(Mode mode, Method method, boolean keepsWindow, Consumer<String> say) {
-        this.tools = new Toolkit(new Tracer(Toolkit.CPU), mode, keepsWindow);
+    /**
+     * Makes a recorder.
+     *
+     * @param keepsWindow whether to have room for a journal that holds a long stretch of history in memory
+     * @param cache the folder that keeps translations for other recorders, if there is one
+     * @param say takes warnings, one line each
+     */
+    public Recorder(Mode mode, Method method, boolean keepsWindow, @Nullable Path cache, Consumer<String> say) {
+        this.tools = new Toolkit(new Tracer(Toolkit.CPU), mode, keepsWindow, cache);
         this.method = method;
         this.say = say;
         this.stopping = new StopRequest(tools.tracer);

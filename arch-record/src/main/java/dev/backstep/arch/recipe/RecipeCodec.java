@@ -13,6 +13,9 @@ import java.util.List;
  */
 public final class RecipeCodec {
     public static final int MAX_STEPS = 4096;
+    /** Where the instruction's bytes lie in an encoded recipe. */
+    public static final int CODE_AT = 2;
+
     private static final int MAX_CODE_BYTES = 64;
     private static final Op[] OPS = Op.values();
     private static final Flow[] FLOWS = Flow.values();

@@ -1,5 +1,7 @@
 package dev.backstep.arch.x86;
 
+import java.util.Arrays;
+import java.util.List;
 import java.util.Set;
 
 /** What recipes need to know of the CPU that runs the program. */
@@ -63,6 +65,12 @@ public final class X86Cpu {
     /** The width of the vector registers: 16, 32 or 64. */
     public int vectorBytes() {
         return (xcr0 & AVX512) == AVX512 ? 64 : (xcr0 & AVX) == AVX ? 32 : 16;
+    }
+
+    /** The same for two CPUs only if they get the same recipes. */
+    public String signature() {
+        return List.of(xcr0, Arrays.toString(offsets), Arrays.toString(sizes), aligned, tzcnt, lzcnt)
+                .toString();
     }
 
     public long xcr0() {

@@ -130,7 +130,7 @@ public final class HuntCommand implements Subcommand {
         Set<String> said = new HashSet<>();
         Scout scout = new Scout();
         try (Streams streams = new Streams();
-                Recorder recorder = new Recorder(options.mode, options.method, message -> {
+                Recorder recorder = options.recorder(console, message -> {
                     if (said.add(message)) {
                         progress.say(message);
                     }

@@ -80,7 +80,7 @@ public final class RerunCommand implements Subcommand {
                     streams.pipeOutput(true);
                 }
             }
-            try (Recorder recorder = new Recorder(options.mode, options.method, console::say)) {
+            try (Recorder recorder = options.recorder(console, console::say)) {
                 run = RecordedRun.of(streams.connect(program), recorder, schedule, options, settings, console);
             }
         }

@@ -91,7 +91,7 @@ public final class RecordCommand implements Subcommand {
         Map<String, String> settings = new HashMap<>();
         Schedule schedule = options.schedule(settings);
         RecordedRun run;
-        try (Recorder recorder = new Recorder(options.mode, options.method, options.keepsWindow(), console::say)) {
+        try (Recorder recorder = options.recorder(console, console::say)) {
             run = pid == null
                     ? RecordedRun.of(
                             Launch.Program.of(Caller.exactArguments(command)),

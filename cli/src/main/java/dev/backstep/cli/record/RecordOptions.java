@@ -1,5 +1,7 @@
 package dev.backstep.cli.record;
 
+import dev.backstep.cli.Console;
+import dev.backstep.cli.Folders;
 import dev.backstep.cli.Quantities;
 import dev.backstep.journal.Header;
 import dev.backstep.journal.Mode;
@@ -7,6 +9,7 @@ import dev.backstep.journal.Retention;
 import dev.backstep.recorder.Recorder;
 import dev.backstep.recorder.chaos.Chaos;
 import dev.backstep.recorder.chaos.Steering;
+import dev.backstep.recorder.log.LogBuffers;
 import dev.backstep.recorder.process.RoundRobin;
 import dev.backstep.recorder.process.Schedule;
 import java.nio.file.Path;
@@ -14,6 +17,7 @@ import java.time.Duration;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ITypeConverter;
@@ -95,7 +99,10 @@ public final class RecordOptions {
     /** The schedule that was asked for. Its seed is added to the settings. */
     public Schedule schedule(Map<String, String> settings) {
         if (!chaos && seed == null) {
-            return new RoundRobin();
+            // Each slice ends with a stop, which is a large part of the cost where the log is not compressed or is
+            // quick to walk.
+            return new RoundRobin(
+                    last > 0 || mode == Mode.BTRACE ? LogBuffers.BUFFER_BYTES : RoundRobin.USUAL_SLICE_BYTES);
         }
         long chosen = seed != null ? seed : ThreadLocalRandom.current().nextInt(Integer.MAX_VALUE);
         settings.put(SEED, Long.toString(chosen));
@@ -141,9 +148,11 @@ public final class RecordOptions {
         }
     }
 
-    /** Whether history waits in memory, uncompressed, to see whether it is wanted. */
-    boolean keepsWindow() {
-        return keep == Keep.ON_FAILURE || last > 0;
+    /** A recorder for these options, whose warnings go to {@code say}. */
+    public Recorder recorder(Console console, Consumer<String> say) {
+        Path cache = Folders.ofUser(console.environment(), "XDG_CACHE_HOME", ".cache")
+                .resolve("translations");
+        return new Recorder(mode, method, last > 0, cache, say);
     }
 
     public Retention retention() {

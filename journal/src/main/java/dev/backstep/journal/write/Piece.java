@@ -17,7 +17,7 @@ import java.util.concurrent.atomic.AtomicInteger;
  */
 record Piece(ByteBuffer raw, int footprint, Runnable release) {
     /** A piece as it goes to disk. */
-    record Stored(byte[] bytes, int rawBytes, int checksum) {}
+    record Stored(byte[] bytes, int rawBytes, int checksum, int level) {}
 
     static final Runnable NOTHING = () -> {};
 
@@ -79,7 +79,7 @@ record Piece(ByteBuffer raw, int footprint, Runnable release) {
                 bytes = new byte[raw.limit()];
                 raw.get(0, bytes);
             }
-            return new Stored(bytes, raw.limit(), Head.checksum(bytes, 0, bytes.length));
+            return new Stored(bytes, raw.limit(), Head.checksum(bytes, 0, bytes.length), level);
         } finally {
             release.run();
         }

@@ -3,7 +3,7 @@ package dev.backstep.recorder.chaos;
 import dev.backstep.arch.x86.X86Words;
 import dev.backstep.journal.Event;
 import dev.backstep.recorder.guest.GuestThread;
-import dev.backstep.recorder.log.LogBuffers;
+import dev.backstep.recorder.process.RoundRobin;
 import dev.backstep.recorder.process.Schedule;
 import dev.backstep.recorder.process.Stage;
 import java.nio.IntBuffer;
@@ -105,7 +105,7 @@ public class Chaos implements Schedule {
             states.clear();
         }
         if (isAlone()) {
-            return new Choice(thread, LogBuffers.BUFFER_BYTES);
+            return new Choice(thread, RoundRobin.USUAL_SLICE_BYTES);
         } else if (plan.style != Plan.Style.SLICES || ready.size() == 1) {
             return new Choice(thread, ROOM_BYTES);
         }

@@ -64,7 +64,8 @@ public final class Tracer {
     public WaitStatus run(GuestThread thread, Ptrace.Resume how, int signal) {
         ptrace.resume(thread.tid, how, signal);
         while (true) {
-            WaitStatus status = waiter.await();
+            // A first thread's death is reported only after the others', so theirs has to count too.
+            WaitStatus status = thread.tid == thread.pid() ? waiter.await() : waiter.await(thread.tid);
             if (status == null) {
                 continue;
             }
@@ -72,7 +73,6 @@ public final class Tracer {
                 return status;
             }
             early.add(status);
-            // A first thread's death is reported only after the others', so theirs has to count too.
             if (status.isEnd() && thread.process.threads.stream().anyMatch(mate -> mate.tid == status.tid())) {
                 throw new Ptrace.GoneException(thread.tid);
             }

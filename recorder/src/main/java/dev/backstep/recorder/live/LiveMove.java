@@ -168,7 +168,7 @@ final class LiveMove implements Schedule {
         Set<Long> inside = new HashSet<>();
         long pc = range.start();
         while (pc < range.end()) {
-            Form form = tools.forms.decode(code, (int) (pc - range.start()), limit, 0);
+            Form form = tools.forms.decode(code, (int) (pc - range.start()), limit);
             if (form == null) {
                 return Set.of();
             }

@@ -152,7 +152,7 @@ final class LiveProgram {
     }
 
     private Toolkit toolkit(Mode wanted) {
-        return toolkits.computeIfAbsent(wanted, unused -> new Toolkit(tracer, wanted, false));
+        return toolkits.computeIfAbsent(wanted, unused -> new Toolkit(tracer, wanted, false, null));
     }
 
     private Supervisor supervise(JournalWriter writer, Mode wanted) {

@@ -125,7 +125,7 @@ public final class ChunkLog {
         ByteBuffer log = bytes().slice(start, end - start).order(ByteOrder.LITTLE_ENDIAN);
         closing.accept(new Chunk(thread, journal.position(), instructions, first, registers, log));
         Runnable release = () -> buffers.release(full);
-        if (LogBuffers.isSpare(full)) {
+        if (LogBuffers.isSpare(full) && log.limit() > LogBuffers.BUFFER_BYTES / 4 * 3) {
             journal.chunkToKeep(thread, instructions, first, registers, log, release);
         } else {
             journal.chunk(thread, instructions, first, registers, log, release);

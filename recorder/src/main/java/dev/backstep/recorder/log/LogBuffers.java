@@ -16,7 +16,7 @@ import java.util.concurrent.LinkedBlockingDeque;
  * it.
  */
 public final class LogBuffers implements AutoCloseable {
-    public static final int BUFFER_BYTES = 2 << 20;
+    public static final int BUFFER_BYTES = 6 << 20;
 
     /** No record that generated code writes is longer, so none reaches over the guard. */
     public static final int GUARD_BYTES = 512 << 10;
@@ -33,7 +33,7 @@ public final class LogBuffers implements AutoCloseable {
 
     private static final int BUFFERS_AT = COUNTDOWNS_AT + COUNTDOWNS * Integer.BYTES;
     private static final int WORKING = 8;
-    private static final int SPARE = 200;
+    private static final int SPARE = 72;
 
     private final int count;
     private final SharedMemory memory;

@@ -26,6 +26,7 @@ import dev.backstep.recorder.process.Schedule.Turn;
 import dev.backstep.recorder.step.StepObserver;
 import dev.backstep.recorder.step.Stepper;
 import dev.backstep.recorder.translate.QuickCalls;
+import dev.backstep.recorder.translate.Translations;
 import dev.backstep.recorder.translate.Translator;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -63,6 +64,7 @@ public final class Supervisor implements AutoCloseable {
 
     private static final long QUICK_NANOS = 200_000;
     private static final long SHORT_SLICE_BYTES = 64 << 10;
+    private static final int TRACE_GAP_BYTES = 8 << 20;
     private static final long WAITING_NANOS = 100_000;
 
     public final ProcessTree tree;
@@ -129,6 +131,8 @@ public final class Supervisor implements AutoCloseable {
         if (schedule.stopsAtEveryCall()) {
             quickCalls.disable();
         }
+        boolean tracesFit = journal.maxChunkBytes() >= SHORT_SLICE_BYTES;
+        tools.translations.traceEvery(tracesFit && !schedule.isRepeatable() ? TRACE_GAP_BYTES : Translations.NO_TRACES);
         schedule.begin(new Stage(tools, journal, tree, given -> inspector = given));
         for (Turn turn = turn(schedule, stop); turn != null; turn = turn(schedule, stop)) {
             schedule.ended(turn);
@@ -199,7 +203,13 @@ public final class Supervisor implements AutoCloseable {
             tracer.warmUp.add(System.nanoTime() - tracer.warmUp.nanos() - started);
         }
         if (hasChoice) {
-            turns.add(last, roomBytes);
+            // A trace stops early if not all of it fits. A rerun has none, and stops at the same place given just the
+            // room that was used.
+            turns.add(
+                    last,
+                    ending == Ending.FULL && !schedule.isRepeatable()
+                            ? Math.min(roomBytes, last.loggedBytes())
+                            : roomBytes);
         }
         return last;
     }
@@ -307,7 +317,8 @@ public final class Supervisor implements AutoCloseable {
         Respite.begin(tracer, thread);
         running = thread;
         quickCalls.switchTo(thread);
-        log.preferSpares(thread.process.space.loggedBytes() > (thread.process.number == 1 ? 0 : LONG_LOG_BYTES));
+        boolean logsMuch = thread.process.number == 1 || thread.process.space.loggedBytes() > LONG_LOG_BYTES;
+        log.preferSpares(logsMuch && syscalls.canInject(thread));
         log.open(thread.number, thread.registers, roomBytes);
         Pause pause = thread.awaitsRestart() ? Pause.Plain.SYSCALL : execute(thread, roomBytes == 0);
         if (pause == Pause.Plain.SYSCALL) {

@@ -96,6 +96,7 @@ final class Syscalls {
     private final Map<GuestThread, Call> calls = new LinkedHashMap<>();
     private final Map<GuestThread, Loan> loans = new HashMap<>();
     private final long[] entered = new long[X86Words.COUNT];
+    private boolean mayRefuseCalls;
 
     Syscalls(
             Toolkit tools,
@@ -126,6 +127,11 @@ final class Syscalls {
     @Nullable
     Call callOf(GuestThread thread) {
         return calls.get(thread);
+    }
+
+    /** Whether a call of ours would go unnoticed: no seccomp mode forbids it, and it cannot disturb one that has just ended. */
+    boolean canInject(GuestThread thread) {
+        return !mayRefuseCalls && thread.lastCall < 0;
     }
 
     void forget(GuestThread thread) {
@@ -253,6 +259,7 @@ final class Syscalls {
                         || arguments[0] == PR_SET_SECCOMP
                         || arguments[0] == PR_SET_SYSCALL_USER_DISPATCH) {
                     quickCalls.disable();
+                    mayRefuseCalls = true;
                 }
             }
             case RSEQ -> {

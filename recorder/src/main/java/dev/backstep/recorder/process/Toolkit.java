@@ -8,7 +8,11 @@ import dev.backstep.recorder.kernel.FileCache;
 import dev.backstep.recorder.log.Catalogue;
 import dev.backstep.recorder.log.LogBuffers;
 import dev.backstep.recorder.step.Forms;
+import dev.backstep.recorder.translate.CacheFolder;
 import dev.backstep.recorder.translate.Translations;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** What one run leaves for the next: decoded instructions, generated code, and the files that they came from. */
 public final class Toolkit implements AutoCloseable {
@@ -24,13 +28,19 @@ public final class Toolkit implements AutoCloseable {
     public final LogBuffers buffers;
     final FileCache files = new FileCache();
 
-    /** @param keepsWindow whether journals will hold a long stretch of history in memory */
-    public Toolkit(Tracer tracer, Mode mode, boolean keepsWindow) {
+    /**
+     * @param keepsWindow whether journals will hold a long stretch of history in memory
+     * @param cache the folder that keeps translations between runs, if there is one
+     */
+    public Toolkit(Tracer tracer, Mode mode, boolean keepsWindow, @Nullable Path cache) {
         buffers = new LogBuffers(keepsWindow);
         this.tracer = tracer;
         this.mode = mode;
         forms = new Forms(CPU, mode, catalogue);
-        translations = new Translations(tracer, CPU.vectorBytes(), forms, catalogue, buffers);
+        CacheFolder folder = cache == null
+                ? CacheFolder.NONE
+                : CacheFolder.open(cache, mode.name().concat(CPU.signature()), List.of(Forms.class, X86Cpu.class));
+        translations = new Translations(tracer, CPU.vectorBytes(), forms, catalogue, buffers, folder);
     }
 
     @Override

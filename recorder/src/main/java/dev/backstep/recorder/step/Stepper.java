@@ -57,7 +57,7 @@ public final class Stepper implements AutoCloseable {
 
     /** The thread's next instruction, or null if there is none that can be read. */
     public @Nullable Form next(GuestThread thread) {
-        return forms.decode(code, 0, thread.read(thread.pc(), code, 0, code.length), 0);
+        return forms.decode(code, 0, thread.read(thread.pc(), code, 0, code.length));
     }
 
     /** Runs the thread's next instruction into the open chunk. Returns null if it can simply go on. */

@@ -1,7 +1,6 @@
 package dev.backstep.recorder.translate;
 
 import java.nio.ByteBuffer;
-import org.agrona.collections.Long2ObjectHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,11 +32,14 @@ final class Area {
 
     final int id;
     final Key key;
-    final Long2ObjectHashMap<Label> labels = new Long2ObjectHashMap<>();
 
-    Area(int id, Key key) {
+    /** Where its blocks are noted, if anywhere. */
+    final @Nullable Repertoire repertoire;
+
+    Area(int id, Key key, @Nullable Repertoire repertoire) {
         this.id = id;
         this.key = key;
+        this.repertoire = repertoire;
     }
 
     /** The file that the code comes from, or null if the code may change. Its blocks then check it as they start. */
@@ -48,14 +50,5 @@ final class Area {
 
     boolean contains(long address) {
         return address >= key.start() && address < key.end();
-    }
-
-    Label label(long address) {
-        Label label = labels.get(address);
-        if (label == null) {
-            label = new Label(this, address);
-            labels.put(address, label);
-        }
-        return label;
     }
 }

@@ -14,6 +14,7 @@ final class Assembler {
     static final int LOG = X86Words.R11;
 
     static final int INT3 = 0xcc;
+    static final int JUMP = 0xe9;
 
     // Condition codes.
     static final int BELOW = 2;
@@ -36,14 +37,26 @@ final class Assembler {
     static final int SHIFT_LEFT = 4;
     static final int SHIFT_RIGHT = 5;
 
+    private final boolean isFinal;
     private byte[] code = new byte[1024];
     private int size;
     private int origin;
+    private boolean hasJumps;
+
+    /** Unless the code is final, each displacement from the log pointer takes four bytes, so that it can be set later. */
+    Assembler(boolean isFinal) {
+        this.isFinal = isFinal;
+    }
 
     /** Starts afresh, with code that will be placed at an address. */
     void restart(int address) {
         origin = address;
         size = 0;
+        hasJumps = false;
+    }
+
+    boolean hasJumps() {
+        return hasJumps;
     }
 
     int size() {
@@ -71,9 +84,13 @@ final class Assembler {
     }
 
     void put(byte[] bytes) {
-        reserve(bytes.length);
-        System.arraycopy(bytes, 0, code, size, bytes.length);
-        size += bytes.length;
+        put(bytes, 0, bytes.length);
+    }
+
+    void put(byte[] bytes, int offset, int length) {
+        reserve(length);
+        System.arraycopy(bytes, offset, code, size, length);
+        size += length;
     }
 
     void putInt(int value) {
@@ -168,7 +185,7 @@ final class Assembler {
 
     /** Returns the jump's site: the address of its displacement. */
     int jump() {
-        put(0xe9);
+        put(JUMP);
         putInt(0);
         return here() - Integer.BYTES;
     }
@@ -184,6 +201,7 @@ final class Assembler {
     }
 
     void aim(int site, int target) {
+        hasJumps = true;
         setInt(site, target - (site + Integer.BYTES));
     }
 
@@ -193,7 +211,7 @@ final class Assembler {
         put(0xc0 | (register & 7) << 3 | (other & 7));
     }
 
-    /** An instruction on a register and memory. A displacement from the log pointer takes its last four bytes. */
+    /** An instruction on a register and memory. The displacement comes last. */
     void operate(int opcode, int bytes, int register, Memory memory) {
         int base = memory.base();
         int index = memory.index();
@@ -205,7 +223,7 @@ final class Assembler {
         }
         head(opcode, bytes, register, (index > 7 ? 2 : 0) | (base > 7 ? 1 : 0));
         int displacement = memory.displacement();
-        boolean small = base != LOG && displacement == (byte) displacement;
+        boolean small = (isFinal || base != LOG) && displacement == (byte) displacement;
         int mode = base == Memory.NONE ? 0 : small ? 0x40 : 0x80;
         if (base == Memory.NONE || index != Memory.NONE || (base & 7) == X86Words.RSP) {
             put(mode | (register & 7) << 3 | 4);

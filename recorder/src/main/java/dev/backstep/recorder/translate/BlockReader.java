@@ -1,14 +1,11 @@
 package dev.backstep.recorder.translate;
 
 import dev.backstep.arch.recipe.Flow;
-import dev.backstep.arch.x86.X86Recipes;
 import dev.backstep.recorder.guest.GuestThread;
 import dev.backstep.recorder.kernel.Region;
-import dev.backstep.recorder.step.Form;
 import dev.backstep.recorder.step.Forms;
 import java.nio.ByteBuffer;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Arrays;
 
 /**
  * Decides where a block ends. That depends on the code and its marks alone, never on what has been translated, so
@@ -20,6 +17,7 @@ final class BlockReader {
     /** The program's bytes from the start of the block that was read last. */
     final byte[] bytes = new byte[256];
 
+    private final int[] block = new int[MAX_INSTRUCTIONS];
     private final Forms forms;
     private final Templates templates;
     private final Marks marks;
@@ -30,52 +28,70 @@ final class BlockReader {
         this.marks = marks;
     }
 
-    /** The block at a label. It is empty if the first instruction is not for generated code to run. */
-    List<Form> read(GuestThread thread, Label label) {
-        int limit = fetch(thread, label);
-        boolean mayChange = label.area.file() == null;
-        List<Form> block = new ArrayList<>();
+    /** The forms of the block at an address; none if the first instruction is not for generated code to run. */
+    int[] read(GuestThread thread, Area area, long start) {
+        ByteBuffer file = area.file();
+        int limit = file == null ? fetch(thread, area, start) : fetch(file, area, start, bytes.length);
+        boolean isMarked = !marks.isEmpty();
+        int count = 0;
         int trusted = 0;
-        for (int at = 0; block.size() < MAX_INSTRUCTIONS; ) {
-            long address = label.address + at;
-            if (!label.area.contains(address)
-                    || marks.isStopPoint(address)
-                    || (at > 0 && marks.countdownAt(label.area, address) != Marks.UNCOUNTED)) {
+        for (int at = 0; count < MAX_INSTRUCTIONS && area.contains(start + at); ) {
+            if (isMarked
+                    && (marks.isStopPoint(start + at)
+                            || (at > 0 && marks.countdownAt(area, start + at) != Marks.UNCOUNTED))) {
                 break;
             }
-            Form form = forms.decode(bytes, at, limit, trusted);
-            Template template = form == null ? null : templates.of(form);
-            if (form == null || template == null) {
+            int form = forms.find(bytes, at, limit, trusted);
+            if (form == Forms.NONE || !templates.suits(form)) {
                 break;
             }
             // Most calls trap, and a block that is left halfway ends its chunk. So a call is a block of its own.
-            if (form.recipe().flow() == Flow.SYSCALL && at > 0) {
+            Flow flow = forms.flow(form);
+            if (flow == Flow.SYSCALL && at > 0) {
                 break;
             }
-            block.add(form);
+            block[count++] = form;
             // A store may have rewritten the instructions that follow, so they have to be checked anew.
-            if (form.recipe().flow() != Flow.NEXT
-                    || form.recipe().bulkSteps() > 0
-                    || (mayChange && template.stores())) {
+            if (flow != Flow.NEXT
+                    || forms.bulkSteps(form) > 0
+                    || (file == null && templates.of(form).stores())) {
                 break;
             }
-            trusted = X86Recipes.trustedAfter(form.instruction(), trusted);
-            at += form.length();
+            trusted = forms.trustedAfterLast(trusted);
+            at += forms.length(form);
         }
-        return block;
+        return Arrays.copyOf(block, count);
     }
 
-    private int fetch(GuestThread thread, Label label) {
-        Area.Key key = label.area.key;
-        long room = key.end() - label.address;
-        ByteBuffer file = label.area.file();
-        if (file == null) {
-            Region following = thread.space().regionAt(key.end());
-            room += following != null && following.isExecutable() ? Forms.MAX_LENGTH : 0;
-            return thread.read(label.address, bytes, 0, (int) Math.min(room, bytes.length));
+    /** Whether a block that was read elsewhere is what a file holds at an address, and has its templates. */
+    boolean confirms(Area area, long start, int[] known) {
+        ByteBuffer file = area.file();
+        int length = forms.length(known);
+        if (file == null
+                || length > bytes.length
+                || !area.contains(start)
+                || fetch(file, area, start, length) < length) {
+            return false;
         }
-        long offset = key.offset() + label.address - key.start();
-        int count = (int) Math.max(0, Math.min(Math.min(room, bytes.length), file.limit() - offset));
+        int at = 0;
+        for (int form : known) {
+            if (!forms.matches(form, bytes, at) || !templates.suits(form)) {
+                return false;
+            }
+            at += forms.length(form);
+        }
+        return true;
+    }
+
+    private int fetch(GuestThread thread, Area area, long address) {
+        Region following = thread.space().regionAt(area.key.end());
+        long room = area.key.end() - address + (following != null && following.isExecutable() ? Forms.MAX_LENGTH : 0);
+        return thread.read(address, bytes, 0, (int) Math.min(room, bytes.length));
+    }
+
+    private int fetch(ByteBuffer file, Area area, long address, int wanted) {
+        long offset = area.key.offset() + address - area.key.start();
+        int count = (int) Math.max(0, Math.min(Math.min(area.key.end() - address, wanted), file.limit() - offset));
         if (count > 0) {
             file.get((int) offset, bytes, 0, count);
         }

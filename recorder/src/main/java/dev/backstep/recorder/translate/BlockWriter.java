@@ -5,42 +5,33 @@ import static dev.backstep.arch.x86.X86Words.RCX;
 import static dev.backstep.recorder.translate.Assembler.LOG;
 import static dev.backstep.recorder.translate.Assembler.SCRATCH;
 
-import com.github.icedland.iced.x86.ConditionCode;
-import com.github.icedland.iced.x86.Instruction;
 import dev.backstep.arch.recipe.Flow;
-import dev.backstep.recorder.step.Form;
-import java.util.List;
-import java.util.Objects;
-import java.util.function.ObjIntConsumer;
+import dev.backstep.recorder.step.Forms;
 
 /** Writes one block's code from its templates. */
 final class BlockWriter {
+    /** How far ahead of the log pointer to claim cache lines. The journal's threads have read them last, on other cores. */
+    private static final int PREFETCH_BYTES = 2048;
+
+    private static final int PREFETCH_EVERY_BYTES = 48;
+
     private final Layout layout;
+    private final Forms forms;
     private final Templates templates;
+    private final Labels labels;
+    private final Linker linker;
     private final Lookup lookup;
     private final Assembler code;
-    private final ObjIntConsumer<Label> linker;
+    private int sincePrefetch;
 
-    /** The linker aims the jump at a site to a label. */
-    BlockWriter(Layout layout, Templates templates, Lookup lookup, Assembler code, ObjIntConsumer<Label> linker) {
+    BlockWriter(Layout layout, Forms forms, Templates templates, Labels labels, Linker linker, Lookup lookup) {
         this.layout = layout;
+        this.forms = forms;
         this.templates = templates;
-        this.lookup = lookup;
-        this.code = code;
+        this.labels = labels;
         this.linker = linker;
-    }
-
-    /** The branches on rcx, which have only a short form. */
-    static boolean isCounting(Instruction instruction) {
-        return instruction.isLoop() || instruction.isLoopcc() || instruction.isJcxShort();
-    }
-
-    static int recordBytes(List<Form> forms) {
-        int bytes = Integer.BYTES;
-        for (Form form : forms) {
-            bytes += form.recipe().loggedBytes();
-        }
-        return bytes;
+        this.lookup = lookup;
+        this.code = linker.code;
     }
 
     /**
@@ -89,71 +80,73 @@ final class BlockWriter {
         code.put(Assembler.INT3);
     }
 
-    /** Makes room for the block's record, and counts its instructions. Only the first access can fault. */
-    void writeHead(int block, List<Form> forms) {
-        int bytes = recordBytes(forms);
+    /** Makes room for records, the first being a block's, and counts their instructions. Only the first access can fault. */
+    void writeHead(int block, int instructions, int bytes) {
         if (bytes > Integer.BYTES) {
             code.load(SCRATCH, Memory.log(bytes - Integer.BYTES), 4);
         }
-        code.storeConstant(Memory.log(0), block);
-        code.moveWide(SCRATCH, (long) forms.size() << 32 | bytes);
-        code.operate(Assembler.LEA, 8, LOG, Memory.indexed(SCRATCH, LOG, 0, 0));
+        writeId(block, 0, bytes);
+        writeAdvance(SCRATCH, (long) instructions << 32 | bytes);
     }
 
-    void writeBody(long address, List<Form> forms) {
-        int logged = Integer.BYTES - recordBytes(forms);
-        long pc = address;
-        for (Form form : forms) {
-            Template template = Objects.requireNonNull(templates.of(form));
-            int start = code.here();
-            code.put(template.code());
-            for (int site : template.logSites()) {
-                code.setInt(start + site, code.intAt(start + site) + logged);
-            }
-            for (int site : template.addressSites()) {
-                code.setLong(start + site, code.longAt(start + site) + pc);
-            }
-            logged += form.recipe().loggedBytes();
-            pc += form.length();
+    /** Starts a record of so many bytes, at a distance from the log pointer. */
+    void writeId(int block, int distance, int bytes) {
+        code.storeConstant(Memory.log(distance), block);
+        sincePrefetch += bytes;
+        if (sincePrefetch >= PREFETCH_EVERY_BYTES) {
+            sincePrefetch = 0;
+            code.operate(0x0f0d, 4, 1, Memory.log(distance + PREFETCH_BYTES)); // prefetchw
         }
     }
 
-    /** Writes the jumps of a block's last instruction. Returns whether control can also run on past them. */
-    boolean writeExits(Area area, Form last, long next) {
-        Instruction instruction = last.instruction();
-        long target = next - last.length() + instruction.getNearBranchTarget();
-        Flow flow = last.recipe().flow();
+    void writeAdvance(int through, long instructionsAndBytes) {
+        code.moveWide(through, instructionsAndBytes);
+        code.operate(Assembler.LEA, 8, LOG, Memory.indexed(through, LOG, 0, 0));
+    }
+
+    /** For a block whose record starts this far behind the log pointer. */
+    void writeBody(long address, int[] block, int behind) {
+        int logged = Integer.BYTES - behind;
+        long pc = address;
+        for (int form : block) {
+            templates.of(form).place(code, pc, logged);
+            logged += forms.loggedBytes(form);
+            pc += forms.length(form);
+        }
+    }
+
+    /**
+     * Writes the jumps of a block's last instruction. Returns whether control can also run on past them.
+     *
+     * @param isHot see {@link Linker#linkHot}
+     */
+    boolean writeExits(Area area, int last, long next, boolean isHot) {
+        long target = next + forms.displacement(last);
+        Flow flow = forms.flow(last);
         int returnSite = flow.isCall() ? writePush(next) : 0;
         switch (flow) {
-            case BRANCH -> writeBranch(area, last, target);
-            case JUMP, CALL -> writeJump(area, target);
-            case INDIRECT_JUMP, INDIRECT_CALL, RETURN -> lookup.writeJump(code);
+            case BRANCH -> writeBranch(area, last, target, isHot);
+            case JUMP, CALL -> writeJump(area, target, isHot);
+            case INDIRECT_JUMP, INDIRECT_CALL, RETURN -> lookup.writeJump();
             case NEXT, SYSCALL -> {}
         }
         if (returnSite != 0) {
-            code.aim(returnSite, code.here());
-            code.putLong(next);
+            writeConstant(returnSite, next);
         }
         return flow == Flow.NEXT || flow == Flow.BRANCH || flow == Flow.SYSCALL;
     }
 
-    void writeJump(Area area, long target) {
+    void writeJump(Area area, long target, boolean isHot) {
         if (area.contains(target)) {
-            linker.accept(area.label(target), code.jump());
+            link(labels.of(area, target), code.jump(), isHot);
         } else {
             code.moveWide(SCRATCH, target);
-            lookup.writeJump(code);
+            lookup.writeJump();
         }
     }
 
-    private void restoreAfterCheck(Memory flags) {
-        code.load(RAX, flags, 4);
-        code.flagsFromAx();
-        code.load(RAX, Memory.absolute(layout.slot(RAX)), 8);
-    }
-
-    /** Pushes a return address in one store. Returns the site that must be aimed at a copy of it, or 0. */
-    private int writePush(long address) {
+    /** Pushes a return address in one store. Returns the site that needs it from {@link #writeConstant}, or 0. */
+    int writePush(long address) {
         if (address == (int) address) {
             code.put(0x68);
             code.putInt((int) address);
@@ -164,23 +157,41 @@ final class BlockWriter {
         return code.here() - Integer.BYTES;
     }
 
-    private void writeBranch(Area area, Form branch, long target) {
-        Instruction instruction = branch.instruction();
-        int condition = instruction.getConditionCode() - ConditionCode.O;
-        if (!isCounting(instruction) && area.contains(target)) {
-            linker.accept(area.label(target), code.jumpIf(condition));
+    void writeConstant(int site, long value) {
+        code.aim(site, code.here());
+        code.putLong(value);
+    }
+
+    private void restoreAfterCheck(Memory flags) {
+        code.load(RAX, flags, 4);
+        code.flagsFromAx();
+        code.load(RAX, Memory.absolute(layout.slot(RAX)), 8);
+    }
+
+    private void writeBranch(Area area, int branch, long target, boolean isHot) {
+        int condition = forms.condition(branch);
+        if (condition != Forms.ON_COUNT && area.contains(target)) {
+            link(labels.of(area, target), code.jumpIf(condition), isHot);
             return;
         }
         int notTaken;
-        if (isCounting(instruction)) {
-            byte[] bytes = branch.recipe().code().clone();
+        if (condition == Forms.ON_COUNT) {
+            byte[] bytes = forms.code(branch);
             bytes[bytes.length - 1] = 5;
             code.put(bytes);
             notTaken = code.jump();
         } else {
             notTaken = code.jumpIf(condition ^ 1);
         }
-        writeJump(area, target);
+        writeJump(area, target, isHot);
         code.aim(notTaken, code.here());
+    }
+
+    private void link(int label, int site, boolean isHot) {
+        if (isHot) {
+            linker.linkHot(label, site);
+        } else {
+            linker.link(label, site);
+        }
     }
 }

@@ -3,55 +3,57 @@ package dev.backstep.recorder.translate;
 import dev.backstep.linux.SharedMemory;
 import dev.backstep.recorder.guest.GuestThread;
 import dev.backstep.recorder.log.Catalogue;
-import dev.backstep.recorder.step.Form;
 import dev.backstep.recorder.step.Forms;
 import java.nio.ByteBuffer;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
-import java.util.Deque;
-import java.util.HashMap;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The generated code, in memory that every recorded process shares. No thread stays inside it while stopped, so it can
- * be emptied at any time.
+ * be changed or emptied at any time.
  */
 final class CodeCache implements AutoCloseable {
     /** A trap costs about as much as translating this many blocks, so each trap translates some that may be next. */
     private static final int BLOCKS_PER_TRAP = 8;
 
-    private static final int ROOM_PER_TRAP = 1 << 20;
+    private static final double FULL = 0.98;
+
+    /** Blocks that may never run are translated only while they crowd out nothing, here or in the catalogue. */
+    private static final double ROOMY = 0.6;
+
+    private static final int ROOMY_CATALOGUE_BLOCKS = 2_000_000;
+    private static final int PUBLISH_BYTES = 32 << 10;
 
     final Layout layout;
     final SharedMemory memory = new SharedMemory(Layout.CACHE_BYTES);
+    final Labels labels = new Labels();
+    final CodeMap map = new CodeMap();
     final Templates templates;
+    final Linker linker;
     final Lookup lookup;
+    final Traces traces;
 
     private final ByteBuffer bytes = memory.bytes();
+    private final Forms forms;
     private final Catalogue catalogue;
     private final Marks marks;
-    private final Assembler code = new Assembler();
+    private final Assembler code;
     private final BlockReader reader;
     private final BlockWriter writer;
-    private final Map<Area.Key, Area> areas = new HashMap<>();
-    private final List<Label> stubs = new ArrayList<>();
-    /** In address order. */
-    private final List<Translation> translations = new ArrayList<>();
-
-    private final Deque<Label> likely = new ArrayDeque<>();
+    private final Repertoires repertoires;
     private int generation;
 
-    CodeCache(Layout layout, int vectorBytes, Forms forms, Catalogue catalogue, Marks marks) {
-        this.marks = marks;
+    CodeCache(Layout layout, int vectorBytes, Forms forms, Catalogue catalogue, Marks marks, CacheFolder folder) {
         this.layout = layout;
+        this.forms = forms;
         this.catalogue = catalogue;
-        templates = new Templates(layout, vectorBytes);
-        lookup = new Lookup(layout, bytes);
+        this.marks = marks;
+        templates = new Templates(layout, vectorBytes, forms);
+        linker = new Linker(layout, bytes, labels);
+        code = linker.code;
+        lookup = new Lookup(layout, bytes, labels, linker);
         reader = new BlockReader(forms, templates, marks);
-        writer = new BlockWriter(layout, templates, lookup, code, this::link);
-        code.restart(layout.code());
+        writer = new BlockWriter(layout, forms, templates, labels, linker, lookup);
+        traces = new Traces(forms, catalogue, labels, new TraceWriter(forms, catalogue, this, writer));
+        repertoires = new Repertoires(layout, forms, catalogue, templates, folder);
     }
 
     /** Changes whenever the cache is emptied. */
@@ -60,21 +62,22 @@ final class CodeCache implements AutoCloseable {
     }
 
     void emptyIfFull() {
-        if (layout.logs() - code.here() < ROOM_PER_TRAP
-                || stubs.size() > Layout.MAX_STUBS - 1024
-                || areas.size() > Layout.MAX_AREAS - 2
-                || lookup.isCrowded()) {
+        if (fullness() > FULL) {
             empty();
         }
     }
 
+    boolean isRoomy() {
+        return fullness() < ROOMY;
+    }
+
     void empty() {
         generation++;
-        areas.clear();
-        stubs.clear();
-        translations.clear();
+        labels.clear();
+        map.clear();
+        linker.clear();
         lookup.clear();
-        code.restart(layout.code());
+        traces.clear();
     }
 
     void scrutinise(Scrutiny scrutiny) {
@@ -86,8 +89,17 @@ final class CodeCache implements AutoCloseable {
         }
     }
 
+    /** A new area starts with the blocks that its code is known to have. */
     Area area(Area.Key key) {
-        return areas.computeIfAbsent(key, unused -> new Area(areas.size(), key));
+        Area area = labels.findArea(key);
+        if (area == null) {
+            // Marks and checks move the ends of blocks.
+            area = labels.addArea(key, marks.isEmpty() && templates.arePlain() ? repertoires.of(key) : null);
+            if (area.repertoire != null && catalogue.blockCount() < ROOMY_CATALOGUE_BLOCKS) {
+                translateKnown(area, area.repertoire);
+            }
+        }
+        return area;
     }
 
     /**
@@ -95,42 +107,19 @@ final class CodeCache implements AutoCloseable {
      *
      * @param indirect whether an indirect jump is looking for it
      */
-    int enter(GuestThread thread, Label label, boolean indirect) {
-        if (!label.current) {
-            likely.clear();
+    int enter(GuestThread thread, int label, boolean indirect) {
+        if (!labels.has(label, Labels.BLOCK)) {
+            linker.likely.clear();
             int budget = translateRun(thread, label, indirect, BLOCKS_PER_TRAP);
-            while (budget > 0 && !likely.isEmpty()) {
-                budget = translateRun(thread, likely.remove(), false, budget);
+            for (int i = 0; budget > 0 && i < linker.likely.size(); i++) {
+                budget = translateRun(thread, linker.likely.getInt(i), false, budget);
             }
-        } else if (indirect && !label.listed) {
-            lookup.writePorch(code, label);
-            code.aim(code.jump(), label.door);
-            publish();
+            linker.publish();
+        } else if (indirect && !labels.has(label, Labels.PORCH)) {
+            addPorch(label);
+            linker.publish();
         }
-        return label.current ? label.door : 0;
-    }
-
-    /** The label whose stub lies at an address, or null. */
-    @Nullable
-    Label stubAt(long address) {
-        long index = address - layout.stubs();
-        return index >= 0 && index < stubs.size() ? stubs.get((int) index) : null;
-    }
-
-    /** The translation that an address lies in, or null. */
-    @Nullable
-    Translation translationAt(long address) {
-        int low = 0;
-        for (int high = translations.size(); high - low > 1; ) {
-            int middle = (low + high) >>> 1;
-            if (translations.get(middle).entry() <= address) {
-                low = middle;
-            } else {
-                high = middle;
-            }
-        }
-        Translation found = translations.isEmpty() ? null : translations.get(low);
-        return found != null && found.entry() <= address && address < found.end() ? found : null;
+        return labels.has(label, Labels.BLOCK) ? labels.get(label, Labels.DOOR) : 0;
     }
 
     long word(int address) {
@@ -141,119 +130,121 @@ final class CodeCache implements AutoCloseable {
         bytes.putLong(address - layout.cache(), value);
     }
 
-    /** Replaces one byte, and returns what it was. */
-    byte swapByte(int address, int value) {
-        byte old = bytes.get(address - layout.cache());
-        bytes.put(address - layout.cache(), (byte) value);
-        return old;
-    }
-
     @Override
     public void close() {
+        repertoires.save();
         memory.close();
     }
 
+    private double fullness() {
+        return Math.max(Math.max(linker.fullness(), lookup.fullness()), labels.areaCount() / (double) Layout.MAX_AREAS);
+    }
+
     /** Translates blocks that follow one another, so that they need no jumps between them. Returns the budget left. */
-    private int translateRun(GuestThread thread, Label first, boolean indirect, int budget) {
-        Label label = first;
+    private int translateRun(GuestThread thread, int first, boolean indirect, int budget) {
+        Area area = labels.area(first);
+        int label = first;
         boolean needsPorch = indirect;
         boolean runsOn = false;
         int left = budget;
-        while (!label.current && left > 0 && (label == first || label.door == 0)) {
-            List<Form> forms = reader.read(thread, label);
-            if (forms.isEmpty()) {
+        while (!labels.has(label, Labels.BLOCK) && left > 0 && (label == first || !labels.has(label, Labels.DOOR))) {
+            long address = labels.address(label);
+            int[] block = reader.read(thread, area, address);
+            if (block.length == 0) {
                 break;
             }
             left--;
-            if (needsPorch && !label.listed) {
-                lookup.writePorch(code, label);
+            if (needsPorch && !labels.has(label, Labels.PORCH)) {
+                lookup.writePorch(label);
             }
-            Form last = forms.get(forms.size() - 1);
-            long next = label.address;
-            for (Form form : forms) {
-                next += form.length();
+            runsOn = translate(label, block);
+            if (area.repertoire != null) {
+                area.repertoire.learn(
+                        address - area.key.start(),
+                        labels.get(label, Labels.BLOCK) - 1,
+                        labels.has(label, Labels.PORCH));
             }
-            runsOn = translate(label, forms, next);
-            needsPorch = last.recipe().flow().isCall();
-            if (!label.area.contains(next) || !(runsOn || needsPorch)) {
-                if (runsOn) {
-                    writer.writeJump(label.area, next);
-                }
-                runsOn = false;
+            needsPorch = forms.flow(block[block.length - 1]).isCall();
+            long next = address + forms.length(block);
+            if (!area.contains(next) || !(runsOn || needsPorch)) {
                 break;
             }
-            label = label.area.label(next);
+            label = labels.of(area, next);
         }
         if (runsOn) {
-            link(label, code.jump());
-        } else if (needsPorch && label.current && !label.listed && label != first) {
-            lookup.writePorch(code, label);
-            code.aim(code.jump(), label.door);
+            linker.link(label, code.jump());
+        } else if (needsPorch
+                && labels.has(label, Labels.BLOCK)
+                && !labels.has(label, Labels.PORCH)
+                && label != first) {
+            addPorch(label);
         }
-        publish();
         return left;
     }
 
-    private boolean translate(Label label, List<Form> forms, long next) {
-        int[] ids = new int[forms.size()];
-        for (int i = 0; i < ids.length; i++) {
-            ids[i] = forms.get(i).id();
-        }
-        int block = catalogue.block(label.address, ids);
-        int entry = code.here();
-        label.current = true;
-        if (label.door == 0) {
-            label.door = entry;
-            for (int site : label.takeWaiting()) {
-                aim(site, entry);
+    private void translateKnown(Area area, Repertoire repertoire) {
+        int following = Labels.NONE;
+        for (int i = 0; i < repertoire.size() && (i % 1024 != 0 || isRoomy()); i++) {
+            long address = area.key.start() + repertoire.offset(i);
+            int[] block = repertoire.forms(i);
+            if (!reader.confirms(area, address, block)) {
+                continue;
             }
-        } else {
-            swapByte(label.door, 0xe9);
-            aim(label.door + 1, entry);
+            int label = labels.of(area, address);
+            if (following != Labels.NONE && (following != label || repertoire.isIndirect(i))) {
+                linker.link(following, code.jump());
+            }
+            if (repertoire.isIndirect(i)) {
+                lookup.writePorch(label);
+            }
+            following = translate(label, block) ? labels.of(area, address + forms.length(block)) : Labels.NONE;
+            if (code.size() > PUBLISH_BYTES) {
+                linker.publish();
+            }
         }
-        if (label.area.file() == null) {
-            writer.writeCheck(label.address, reader.bytes, (int) (next - label.address), stubOf(label));
+        if (following != Labels.NONE) {
+            linker.link(following, code.jump());
         }
-        int countdown = marks.countdownAt(label.area, label.address);
+        linker.publish();
+    }
+
+    /** Returns whether control can run on past the code, for the label that follows the block in its area. */
+    private boolean translate(int label, int[] block) {
+        Area area = labels.area(label);
+        long address = labels.address(label);
+        int length = forms.length(block);
+        int id = catalogue.block(address, block);
+        int entry = code.here();
+        labels.set(label, Labels.BLOCK, id + 1);
+        linker.open(label);
+        if (area.file() == null) {
+            writer.writeCheck(address, reader.bytes, length, linker.stubOf(label));
+        }
+        int countdown = marks.countdownAt(area, address);
         if (countdown != Marks.UNCOUNTED) {
             writer.writeCountdown(countdown);
         }
         int head = code.here();
-        writer.writeHead(block, forms);
+        int recordBytes = forms.recordBytes(block);
+        writer.writeHead(id, block.length, recordBytes);
         int body = code.here();
-        writer.writeBody(label.address, forms);
-        boolean runsOn = writer.writeExits(label.area, forms.get(forms.size() - 1), next);
-        translations.add(new Translation(block, countdown, entry, head, body, code.here()));
-        publish();
+        writer.writeBody(address, block, recordBytes);
+        boolean runsOn = writer.writeExits(area, block[block.length - 1], address + length, false);
+        map.add(new Translation(id, entry, head, body, code.here(), 0, 0));
+        if (runsOn && !area.contains(address + length)) {
+            writer.writeJump(area, address + length, false);
+            return false;
+        }
         return runsOn;
     }
 
-    private void link(Label label, int site) {
-        if (label.door != 0) {
-            code.aim(site, label.door);
-        } else {
-            code.aim(site, stubOf(label));
-            label.await(site);
-            likely.add(label);
+    /** For a label that has code already. */
+    private void addPorch(int label) {
+        lookup.writePorch(label);
+        linker.linkHot(label, code.jump());
+        Area area = labels.area(label);
+        if (area.repertoire != null) {
+            area.repertoire.learn(labels.address(label) - area.key.start(), labels.get(label, Labels.BLOCK) - 1, true);
         }
-    }
-
-    private int stubOf(Label label) {
-        if (label.stub == 0) {
-            label.stub = layout.stubs() + stubs.size();
-            stubs.add(label);
-            swapByte(label.stub, Assembler.INT3);
-        }
-        return label.stub;
-    }
-
-    /** Aims a jump that has been published. */
-    private void aim(int site, int target) {
-        bytes.putInt(site - layout.cache(), target - (site + Integer.BYTES));
-    }
-
-    private void publish() {
-        bytes.put(code.here() - code.size() - layout.cache(), code.buffer(), 0, code.size());
-        code.restart(code.here());
     }
 }

@@ -10,7 +10,6 @@ import com.github.icedland.iced.x86.Register;
 import com.github.icedland.iced.x86.enc.Encoder;
 import dev.backstep.arch.x86.X86Words;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import org.agrona.collections.IntArrayList;
 
@@ -30,10 +29,10 @@ final class Draft {
         }
     }
 
-    final Assembler code = new Assembler();
+    final Assembler code = new Assembler(false);
     final Layout layout;
 
-    private final Assembler encoded = new Assembler();
+    private final Assembler encoded = new Assembler(false);
     private Encoder encoder = newEncoder();
     private final IntArrayList logSites = new IntArrayList();
     private final List<Template.Save> saves = new ArrayList<>();
@@ -43,6 +42,9 @@ final class Draft {
     private int allowed;
     private int spilled;
     private int free;
+
+    /** Where the latest store to the start of the instruction's log ends. */
+    private int plainLogEnd;
 
     Draft(Layout layout) {
         this.layout = layout;
@@ -56,21 +58,22 @@ final class Draft {
         addressSites.clear();
         allowed = ~used & (withoutRex ? WITHOUT_REX : -1);
         spilled = 0;
+        plainLogEnd = 0;
         free = withoutRex ? 0 : 1 << SCRATCH;
     }
 
     /** Gives back what was borrowed. */
-    Template finish(boolean stores) {
+    byte[] finish(boolean stores) {
         for (int rest = spilled; rest != 0; rest &= rest - 1) {
             int register = Integer.numberOfTrailingZeros(rest);
             code.load(register, slot(register), 8);
         }
-        return new Template(
-                Arrays.copyOf(code.buffer(), code.size()),
-                logSites.toIntArray(),
-                addressSites.toIntArray(),
-                List.copyOf(saves),
-                stores);
+        boolean shrinks = logSites.size() == 1
+                && plainLogEnd != 0
+                && !code.hasJumps()
+                && (saves.isEmpty() || saves.get(saves.size() - 1).after() < plainLogEnd);
+        return Template.encode(
+                code, logSites, addressSites, saves, (stores ? Template.STORES : 0) | (shrinks ? Template.SHRINKS : 0));
     }
 
     /** A register to work in: the scratch register, or else one that is spilled for the purpose. */
@@ -147,6 +150,7 @@ final class Draft {
         }
         code.store(Memory.log(offset), register, bytes);
         markLogSite();
+        plainLogEnd = offset == 0 ? code.size() : 0;
     }
 
     /** The last four bytes are a displacement into the log. */
@@ -173,7 +177,7 @@ final class Draft {
         if (instruction.getMemoryBase() == Register.EAX + LOG) {
             logSites.addInt(code.size() + encoder.getConstantOffsets().displacementOffset);
         }
-        code.put(Arrays.copyOf(encoded.buffer(), encoded.size()));
+        code.put(encoded.buffer(), 0, encoded.size());
         return true;
     }
 

@@ -17,6 +17,7 @@ import dev.backstep.recorder.guest.Pause;
 import dev.backstep.recorder.guest.Tracer;
 import dev.backstep.recorder.log.ChunkLog;
 import dev.backstep.recorder.log.LogBuffers;
+import dev.backstep.recorder.step.Forms;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -42,6 +43,7 @@ final class Excursion {
     }
 
     private final Translations translations;
+    private final Forms forms;
     private final Tracer tracer;
     private final ChunkLog log;
     private final CodeCache cache;
@@ -55,6 +57,7 @@ final class Excursion {
 
     Excursion(Translations translations, Tracer tracer, ChunkLog log, CodeCache cache, GuestThread thread) {
         this.translations = translations;
+        this.forms = translations.forms;
         this.tracer = tracer;
         this.log = log;
         this.cache = cache;
@@ -108,17 +111,17 @@ final class Excursion {
     private End trapped(SignalInfo info) {
         boolean isTrap = info.number() == GuestThread.SIGTRAP;
         long address = words[RIP] - (isTrap ? 1 : 0);
-        Label label = cache.stubAt(address);
-        if (label != null) {
-            label.current = false;
-            leave(label.address, 0, 0);
+        int label = cache.linker.labelOfStub(address);
+        if (label != Labels.NONE) {
+            cache.labels.set(label, Labels.BLOCK, 0);
+            leave(cache.labels.address(label), 0, 0);
             return End.UNLINKED;
         }
         if (address == cache.lookup.trap()) {
             leave(words[SCRATCH], 0, 0);
             return End.UNLISTED;
         }
-        Translation translation = cache.translationAt(address);
+        Translation translation = cache.map.at(address);
         if (translation == null) {
             throw new IllegalStateException("signal " + info.number() + " at 0x" + Long.toHexString(address)
                     + ", where the program cannot be: it may have overwritten the recorder's memory");
@@ -126,10 +129,11 @@ final class Excursion {
         Place place = Place.of(translations, cache, translation, address);
         if (isTrap && address < translation.head()) {
             leave(place.pc(), 0, 0);
+            int countdown = translations.countdownAt(thread, place.pc());
             if (pause == null) {
-                pause = new Pause.CountedDown(translation.countdown());
+                pause = new Pause.CountedDown(countdown);
             } else {
-                translations.logs.countdowns().put(translation.countdown(), 1); // a signal goes first
+                translations.logs.countdowns().put(countdown, 1); // a signal goes first
             }
             return End.PAUSED;
         }
@@ -149,7 +153,7 @@ final class Excursion {
             leave(place.pc(), 0, 0);
             return;
         }
-        for (Template.Save save : place.template().saves()) {
+        for (Template.Save save : cache.templates.of(place.form()).saves()) {
             if (address - place.start() < save.after()) {
                 break;
             } else if (save.word() <= FLAGS) {
@@ -187,15 +191,15 @@ final class Excursion {
     /** If the thread is between two of the program's instructions, leaves the cache there. */
     private boolean settle() {
         long address = words[RIP];
-        Translation translation = cache.translationAt(address);
+        Translation translation = cache.map.at(address);
         if (translation == null) {
             return false;
         }
         Place place = Place.of(translations, cache, translation, address);
-        if (address == translation.entry()) {
-            leave(place.pc(), 0, 0);
-        } else if (address == place.start()) {
+        if (address == place.start()) {
             leaveBefore(place);
+        } else if (address == translation.entry()) {
+            leave(place.pc(), 0, 0);
         } else {
             return false;
         }
@@ -209,21 +213,20 @@ final class Excursion {
         List<SignalInfo> others = new ArrayList<>();
         for (boolean arrived = false; !arrived; ) {
             long address = words[RIP];
-            Translation translation = cache.translationAt(address);
+            Translation translation = cache.map.at(address);
             Place place = translation == null || address < translation.body()
                     ? null
                     : Place.of(translations, cache, translation, address);
             // Single steps would take ages over a repeated instruction, and show in pushed flags.
             boolean plants = place != null
-                    && (place.form().recipe().flow() == Flow.NEXT
-                            || place.form().recipe().flow() == Flow.SYSCALL);
-            byte replaced = place != null && plants ? cache.swapByte(place.end(), Assembler.INT3) : 0;
+                    && (forms.flow(place.form()) == Flow.NEXT || forms.flow(place.form()) == Flow.SYSCALL);
+            byte replaced = place != null && plants ? cache.linker.swapByte(place.end(), Assembler.INT3) : 0;
             WaitStatus status;
             try {
                 status = tracer.run(thread, plants ? Resume.CONTINUE : Resume.STEP, 0);
             } finally {
                 if (place != null && plants) {
-                    cache.swapByte(place.end(), replaced);
+                    cache.linker.swapByte(place.end(), replaced);
                 }
             }
             tracer.registers.readGeneral(thread.tid, words);
@@ -238,8 +241,10 @@ final class Excursion {
             } else if (isTrap && info.code() != SignalInfo.FROM_KERNEL) {
                 arrived = settle();
             } else if (isTrap && place != null && plants && words[RIP] - 1 == place.end()) {
-                int undone = place.forms().size() - place.index() - 1;
-                leave(place.pc() + place.form().length(), undone, 0);
+                leave(
+                        place.pc() + forms.length(place.form()),
+                        place.counted() - 1,
+                        place.translation().laterBytes());
                 arrived = true;
             } else {
                 trapped(info);
@@ -252,11 +257,11 @@ final class Excursion {
 
     private void leaveBefore(Place place) {
         endedInsideBlock = place.index() > 0;
-        int unusedBytes = place.index() == 0 ? BlockWriter.recordBytes(place.forms()) : 0;
-        leave(place.pc(), place.forms().size() - place.index(), unusedBytes);
+        int unusedBytes = place.index() == 0 ? forms.recordBytes(place.forms()) : 0;
+        leave(place.pc(), place.counted(), unusedBytes + place.translation().laterBytes());
     }
 
-    /** A block's head counts all of its instructions, so those that did not run are taken back. */
+    /** A head counts all of its instructions, so those that did not run are taken back. */
     private void leave(long pc, int undoneInstructions, int unusedBytes) {
         log.advance(
                 (int) words[LOG] - cache.layout.logs() - unusedBytes,

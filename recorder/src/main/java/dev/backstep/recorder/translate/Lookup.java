@@ -22,17 +22,24 @@ final class Lookup {
 
     private final Layout layout;
     private final ByteBuffer cache;
+    private final Labels labels;
+    private final Linker linker;
+    private final Assembler code;
     private final int trap;
     private int entries;
 
-    Lookup(Layout layout, ByteBuffer cache) {
+    /** The linker has no code yet. */
+    Lookup(Layout layout, ByteBuffer cache, Labels labels, Linker linker) {
         this.layout = layout;
         this.cache = cache;
-        Assembler code = new Assembler();
+        this.labels = labels;
+        this.linker = linker;
+        this.code = linker.code;
         code.restart(layout.lookup());
-        writeRoutine(code);
+        writeRoutine();
         trap = code.here() - 1;
-        cache.put(layout.lookup() - layout.cache(), code.buffer(), 0, code.size());
+        linker.publish();
+        linker.clear();
     }
 
     /** Where the routine traps. The program's registers are then as at the start of a block. */
@@ -40,8 +47,9 @@ final class Lookup {
         return trap;
     }
 
-    boolean isCrowded() {
-        return entries > Layout.TABLE_ENTRIES / 2;
+    /** At 1 the table is too crowded. */
+    double fullness() {
+        return 2.0 * entries / Layout.TABLE_ENTRIES;
     }
 
     void clear() {
@@ -53,43 +61,68 @@ final class Lookup {
         }
     }
 
-    void writeJump(Assembler code) {
+    void writeJump() {
         code.store(slot(RCX), RCX, 8);
-        code.operate(0x0fb7, 4, RCX, SCRATCH); // movzx
-        code.load(RCX, Memory.indexed(Memory.NONE, RCX, 2, layout.guesses()), 4);
-        jumpToPorch(code);
+        writeGuess();
     }
 
-    /** Writes a label's porch, which falls through to what comes next, and lists it. */
-    void writePorch(Assembler code, Label label) {
-        int index = (int) (label.address >>> 22) * MULTIPLIER + (int) (label.address >>> 3);
-        while (cache.getLong(entryAt(index)) != 0) {
+    /** The rest of a jump, once rcx is in its slot. */
+    void writeGuess() {
+        code.operate(0x0fb7, 4, RCX, SCRATCH); // movzx
+        code.load(RCX, Memory.indexed(Memory.NONE, RCX, 2, layout.guesses()), 4);
+        jumpToPorch();
+    }
+
+    /** Runs on if the target is this address. Returns the site of the jump that is otherwise taken, with rcx in its slot. */
+    int writeExpectation(long address) {
+        code.store(slot(RCX), RCX, 8);
+        return writeComparison(address);
+    }
+
+    /** Writes a label's porch, which falls through to what comes next, and lists it in place of any that the label had. */
+    void writePorch(int label) {
+        long address = labels.address(label);
+        int old = labels.get(label, Labels.PORCH);
+        int index = (int) (address >>> 22) * MULTIPLIER + (int) (address >>> 3);
+        while (cache.getLong(entryAt(index)) != 0 && cache.getInt(entryAt(index) + PORCH_AT) != old - layout.lookup()) {
             index += STRIDE;
         }
-        cache.putLong(entryAt(index), label.address)
+        cache.putLong(entryAt(index), address)
                 .putInt(entryAt(index) + PORCH_AT, code.here() - layout.lookup())
-                .putInt(entryAt(index) + AREA_AT, label.area.id);
-        entries++;
-        label.listed = true;
+                .putInt(entryAt(index) + AREA_AT, labels.area(label).id);
+        entries += old == 0 ? 1 : 0;
+        labels.set(label, Labels.PORCH, code.here());
+        code.aim(writeComparison(address), layout.lookup());
+    }
 
-        if (label.address == (int) label.address) {
-            code.operate(Assembler.LEA, 8, RCX, Memory.at(SCRATCH, (int) -label.address));
+    /** If a label has a porch, writes a new one. The old one now always fails, which makes each process guess anew. */
+    void renewPorch(int label) {
+        if (labels.has(label, Labels.PORCH)) {
+            linker.divert(labels.get(label, Labels.PORCH), layout.lookup());
+            writePorch(label);
+        }
+    }
+
+    private int writeComparison(long address) {
+        if (address == (int) address) {
+            code.operate(Assembler.LEA, 8, RCX, Memory.at(SCRATCH, (int) -address));
         } else {
-            code.moveWide(RCX, -label.address);
+            code.moveWide(RCX, -address);
             code.operate(Assembler.LEA, 8, RCX, Memory.indexed(RCX, SCRATCH, 0, 0));
         }
         code.put(0xe3, 5); // jrcxz, which compares without touching the flags
-        code.aim(code.jump(), layout.lookup());
+        int otherwise = code.jump();
         code.load(RCX, slot(RCX), 8);
+        return otherwise;
     }
 
     /** Porches are given as offsets from the routine, so that a fresh table of zeros leads there. */
-    private void jumpToPorch(Assembler code) {
+    private void jumpToPorch() {
         code.operate(Assembler.LEA, 4, RCX, Memory.at(RCX, layout.lookup()));
         code.jumpTo(RCX);
     }
 
-    private void writeRoutine(Assembler code) {
+    private void writeRoutine() {
         code.store(slot(RAX), RAX, 8);
         code.store(slot(RDX), RDX, 8);
         code.flagsToAx();
@@ -120,15 +153,15 @@ final class Lookup {
         code.load(RCX, entry.plus(PORCH_AT), 4);
         code.operate(0x0fb7, 4, RAX, SCRATCH); // movzx
         code.store(Memory.indexed(Memory.NONE, RAX, 2, layout.guesses()), RCX, 4);
-        restore(code);
-        jumpToPorch(code);
+        restore();
+        jumpToPorch();
         code.aim(absent, code.here());
-        restore(code);
+        restore();
         code.load(RCX, slot(RCX), 8);
         code.put(Assembler.INT3);
     }
 
-    private void restore(Assembler code) {
+    private void restore() {
         code.load(RAX, Memory.absolute(layout.flagsSlot()), 4);
         code.flagsFromAx();
         code.load(RAX, slot(RAX), 8);

@@ -35,6 +35,10 @@ final class Marks {
         return true;
     }
 
+    boolean isEmpty() {
+        return stopPoints.isEmpty() && counted.isEmpty();
+    }
+
     boolean isStopPoint(long address) {
         return stopPoints.contains(address);
     }

@@ -1,43 +1,42 @@
 package dev.backstep.recorder.translate;
 
-import dev.backstep.journal.Block;
-import dev.backstep.recorder.step.Form;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Objects;
+import dev.backstep.recorder.step.Forms;
 
 /**
  * What an address inside a {@link Translation} means for the program. A block's exits count as part of its last
  * instruction.
  *
+ * @param forms those of the block
  * @param index the instruction that is under way
  * @param pc that instruction's address in the program
  * @param start where its template starts in the cache
+ * @param end where that ends
  */
-record Place(Translation translation, List<Form> forms, int index, long pc, int start, Template template) {
+@SuppressWarnings("ArrayRecordComponent") // never compared
+record Place(Translation translation, int[] forms, int index, long pc, int start, int end) {
     static Place of(Translations all, CodeCache cache, Translation translation, long address) {
-        Block block = all.catalogue.block(translation.block());
-        List<Form> forms = new ArrayList<>(block.recipes().length);
-        for (int id : block.recipes()) {
-            forms.add(all.forms.get(id));
-        }
-        long pc = block.address();
+        Forms known = all.forms;
+        int[] forms = all.catalogue.recipesOf(translation.block());
+        long pc = all.catalogue.address(translation.block());
+        int logged = Integer.BYTES - known.recordBytes(forms) - translation.laterBytes();
         int start = translation.body();
         for (int index = 0; ; index++) {
-            Template template = Objects.requireNonNull(cache.templates.of(forms.get(index)));
-            if (index == forms.size() - 1 || address < start + template.code().length) {
-                return new Place(translation, forms, index, pc, start, template);
+            int end = start + cache.templates.of(forms[index]).size(logged);
+            if (index == forms.length - 1 || address < end) {
+                return new Place(translation, forms, index, pc, start, end);
             }
-            pc += forms.get(index).length();
-            start += template.code().length;
+            pc += known.length(forms[index]);
+            logged += known.loggedBytes(forms[index]);
+            start = end;
         }
     }
 
-    Form form() {
-        return forms.get(index);
+    int form() {
+        return forms[index];
     }
 
-    int end() {
-        return start + template.code().length;
+    /** How many instructions the head has counted from this one on. */
+    int counted() {
+        return forms.length - index + translation.laterInstructions();
     }
 }

@@ -6,6 +6,7 @@ import dev.backstep.linux.ThreadStatus;
 import dev.backstep.recorder.guest.AddressSpace;
 import dev.backstep.recorder.guest.GuestThread;
 import dev.backstep.recorder.guest.Tracer;
+import dev.backstep.recorder.guest.WarmUp;
 import dev.backstep.recorder.kernel.Region;
 import dev.backstep.recorder.log.LogBuffers;
 import java.nio.ByteBuffer;
@@ -32,7 +33,7 @@ final class Residence {
     private final AddressSpace space;
     private final LogBuffers logs;
 
-    /** The log buffers whose guards are up. */
+    /** The log buffers whose guards are up. A spare one gets its guard when it is first used. */
     private final BitSet guarded = new BitSet();
     /** Stands for the program run, which fork hands down. Code that may change is shared within one. */
     private final Object lineage;
@@ -96,7 +97,7 @@ final class Residence {
 
     /** Brings the space's private tables up to date, and returns the area at an address, or null if none is executable. */
     @Nullable
-    Area prepare(CodeCache current, long address) {
+    Area prepare(CodeCache current, long address, WarmUp warmUp) {
         if (generation != current.generation()) {
             generation = current.generation();
             mapped.values().forEach(area -> mark(current, area, false));
@@ -107,19 +108,28 @@ final class Residence {
             space.memory().write(current.layout.guesses(), new byte[Layout.GUESS_BYTES]);
             hasStaleGuesses = false;
         }
-        var below = mapped.floorEntry(address);
-        if (below != null && below.getValue().contains(address)) {
-            return below.getValue();
+        Area known = areaAt(address);
+        if (known != null) {
+            return known;
         }
         Area.Key key = keyAt(address);
         if (key == null) {
             return null;
         }
+        warmUp.begin();
         Area area = current.area(key);
+        warmUp.end();
         changed(key.start(), key.end());
         mapped.put(key.start(), area);
         mark(current, area, true);
-        return hasStaleGuesses ? prepare(current, address) : area;
+        return hasStaleGuesses ? prepare(current, address, warmUp) : area;
+    }
+
+    /** The area at an address, if the space has run code in it. */
+    @Nullable
+    Area areaAt(long address) {
+        var below = mapped.floorEntry(address);
+        return below != null && below.getValue().contains(address) ? below.getValue() : null;
     }
 
     private void changed(long start, long end) {
@@ -174,8 +184,10 @@ final class Residence {
         boolean done = attach(tracer, thread, logs.memory(), layout.logs(), SHM_REMAP)
                 && attach(tracer, thread, cache.memory, layout.cache(), SHM_REMAP | SHM_EXEC);
         tracer.inject(thread, Libc.MADVISE, layout.base(), layout.bytes(logs), MADV_DONTDUMP);
-        // Probes fault on the first guard, whichever buffer is in use.
-        return done && guard(tracer, thread, layout, 0);
+        for (int buffer = 0; done && !LogBuffers.isSpare(buffer); buffer++) {
+            done = guard(tracer, thread, layout, buffer);
+        }
+        return done;
     }
 
     private boolean guard(Tracer tracer, GuestThread thread, Layout layout, int buffer) {

@@ -9,11 +9,14 @@ import dev.backstep.recorder.step.Forms;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** All translated code, and where it is mapped. It outlives a run, so that the next one finds its code ready. */
 public final class Translations implements AutoCloseable {
+    public static final int NO_TRACES = 0;
+
     final Forms forms;
     final Catalogue catalogue;
     final LogBuffers logs;
@@ -26,9 +29,13 @@ public final class Translations implements AutoCloseable {
 
     private final Map<AddressSpace, Residence> residences = new HashMap<>();
     private final Marks marks = new Marks();
+    private final CacheFolder folder;
     private Scrutiny scrutiny = Scrutiny.NONE;
+    private int traceGap = NO_TRACES;
 
-    public Translations(Tracer tracer, int vectorBytes, Forms forms, Catalogue catalogue, LogBuffers logs) {
+    public Translations(
+            Tracer tracer, int vectorBytes, Forms forms, Catalogue catalogue, LogBuffers logs, CacheFolder folder) {
+        this.folder = folder;
         this.tracer = tracer;
         this.vectorBytes = vectorBytes;
         this.forms = forms;
@@ -58,6 +65,23 @@ public final class Translations implements AutoCloseable {
         }
     }
 
+    /**
+     * From now on looks for paths that deserve a trace, at most once in so many bytes of log; or has {@link #NO_TRACES}. With
+     * traces, where a chunk ends depends on what has run before, even in earlier runs.
+     */
+    public void traceEvery(int logBytes) {
+        traceGap = logBytes;
+        for (CodeCache cache : caches.values()) {
+            if (logBytes == NO_TRACES && cache.traces.count() > 0) {
+                cache.empty();
+            }
+        }
+    }
+
+    public int traceCount() {
+        return caches.values().stream().mapToInt(cache -> cache.traces.count()).sum();
+    }
+
     public boolean isStopPoint(long address) {
         return marks.isStopPoint(address);
     }
@@ -84,6 +108,16 @@ public final class Translations implements AutoCloseable {
         caches.values().forEach(CodeCache::close);
     }
 
+    int traceGap() {
+        return traceGap;
+    }
+
+    /** The number of the countdown that a thread has come to. */
+    int countdownAt(GuestThread thread, long address) {
+        return marks.countdownAt(
+                Objects.requireNonNull(residence(thread.process.space).areaAt(address)), address);
+    }
+
     Residence residence(AddressSpace space) {
         return residences.computeIfAbsent(space, unused -> new Residence(space, logs, null));
     }
@@ -96,7 +130,7 @@ public final class Translations implements AutoCloseable {
     private CodeCache cacheAt(Layout layout) {
         CodeCache cache = caches.get(layout.base());
         if (cache == null) {
-            cache = new CodeCache(layout, vectorBytes, forms, catalogue, marks);
+            cache = new CodeCache(layout, vectorBytes, forms, catalogue, marks, folder);
             cache.scrutinise(scrutiny);
             caches.put(layout.base(), cache);
         }

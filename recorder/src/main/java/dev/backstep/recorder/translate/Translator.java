@@ -1,15 +1,12 @@
 package dev.backstep.recorder.translate;
 
 import dev.backstep.arch.x86.X86Words;
-import dev.backstep.journal.Block;
 import dev.backstep.recorder.guest.GuestThread;
 import dev.backstep.recorder.guest.Pause;
 import dev.backstep.recorder.guest.Tracer;
 import dev.backstep.recorder.log.ChunkLog;
-import dev.backstep.recorder.step.Form;
+import dev.backstep.recorder.step.Forms;
 import dev.backstep.recorder.step.Stepper;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -38,8 +35,9 @@ public final class Translator {
         boolean indirect = false;
         boolean vectorsAreStale = false;
         Pause pause = null;
+        CodeCache cache = null;
         while (pause == null) {
-            CodeCache cache = translations.cache(thread, residence, log.buffer());
+            cache = translations.cache(thread, residence, log.buffer());
             int entry = cache == null ? 0 : entry(cache, residence, thread, indirect);
             Excursion.End end = Excursion.End.NEEDS_STEPPER;
             boolean insideBlock = false;
@@ -59,6 +57,7 @@ public final class Translator {
             indirect = end == Excursion.End.UNLISTED;
             if (end == Excursion.End.FULL && log.instructions() > 0) {
                 pause = Pause.Plain.FULL;
+
             } else if (end == Excursion.End.FULL || end == Excursion.End.NEEDS_STEPPER) {
                 if (vectorsAreStale) {
                     tracer.registers.readExtended(thread.tid, thread.registers);
@@ -75,17 +74,20 @@ public final class Translator {
         if (vectorsAreStale) {
             tracer.registers.readExtended(thread.tid, thread.registers);
         }
+        if (cache != null && translations.traceGap() != Translations.NO_TRACES && cache.isRoomy()) {
+            cache.traces.observe(log.bytes(), log.start(), log.end(), residence::areaAt, translations.traceGap());
+        }
         return pause;
     }
 
     private int entry(CodeCache cache, Residence residence, GuestThread thread, boolean indirect) {
         cache.emptyIfFull();
-        Area area = residence.prepare(cache, thread.pc());
+        Area area = residence.prepare(cache, thread.pc(), tracer.warmUp);
         if (area == null) {
             return 0;
         }
-        Label label = area.label(thread.pc());
-        if (label.current) {
+        int label = cache.labels.of(area, thread.pc());
+        if (cache.labels.has(label, Labels.BLOCK)) {
             return cache.enter(thread, label, indirect);
         }
         tracer.warmUp.begin();
@@ -112,24 +114,20 @@ public final class Translator {
      * itself. Generated code has already taken it, so it is undone, for the stepper to meet the real fault.
      */
     private void undoLastJump(GuestThread thread) {
-        int record = log.start();
-        while (true) {
-            Block block = translations.catalogue.block(log.bytes().getInt(record));
-            List<Form> forms = new ArrayList<>();
-            long next = block.address();
-            for (int id : block.recipes()) {
-                forms.add(translations.forms.get(id));
-                next += translations.forms.get(id).length();
-            }
-            Form last = forms.get(forms.size() - 1);
-            int end = record + BlockWriter.recordBytes(forms);
-            for (int i = 0; i < last.recipe().bulkSteps(); i++) {
+        Forms forms = translations.forms;
+        for (int record = log.start(); ; ) {
+            int id = log.bytes().getInt(record);
+            int[] block = translations.catalogue.recipesOf(id);
+            int last = block[block.length - 1];
+            int end = record + forms.recordBytes(block);
+            for (int i = 0; i < forms.bulkSteps(last); i++) {
                 end += Integer.BYTES + log.bytes().getInt(end);
             }
             if (end == log.end()) {
-                thread.registers[X86Words.RIP] = next - last.length();
-                thread.registers[X86Words.RSP] -= last.instruction().getStackPointerIncrement();
-                log.advance(forms.size() == 1 ? record : end, -1);
+                thread.registers[X86Words.RIP] =
+                        translations.catalogue.address(id) + forms.length(block) - forms.length(last);
+                thread.registers[X86Words.RSP] -= forms.get(last).instruction().getStackPointerIncrement();
+                log.advance(block.length == 1 ? record : end, -1);
                 return;
             }
             record = end;

@@ -57,6 +57,16 @@ class HuntTest {
     }
 
     @Test
+    void rerunEndsEachTurnWhereAnOrdinaryRecordingDid() {
+        Path journal = Scratch.path("journal");
+        Result first = Backstep.run(
+                "record", "-o", journal, Fixture.compile("hunt/long-turns.c").binary());
+        Result again = Backstep.run("rerun", journal, "-o", Scratch.path("again"));
+        assertThat(again.succeeded().out()).isEqualTo(first.succeeded().out());
+        assertThat(again.err()).doesNotContain("no longer fits");
+    }
+
+    @Test
     void rerunHasTheSameArgumentsFolderEnvironmentAndInput() throws Exception {
         Path folder = Scratch.folder().toRealPath();
         Path journal = Scratch.path("first");

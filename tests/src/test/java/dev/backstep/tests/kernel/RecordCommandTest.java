@@ -7,6 +7,7 @@ import dev.backstep.journal.Event;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.Journals;
 import dev.backstep.journal.TimedEvent;
+import dev.backstep.replay.Verifier;
 import dev.backstep.tests.support.Backstep;
 import dev.backstep.tests.support.Fixture;
 import dev.backstep.tests.support.Result;
@@ -23,6 +24,21 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** {@code record} stands in for its program. */
 class RecordCommandTest {
+    @Test
+    void aWindowThatHasWrappedManyTimesHoldsTheLatestHistory() {
+        Path program = Fixture.compile("hunt/long-turns.c").binary();
+        Path journal = Scratch.path("journal");
+        String script = "\"$0\"; exec awk 'BEGIN { for (i = 0; i < 4000000; i++) sum += i % 7; print sum; exit 3 }'";
+        Result result = Backstep.run(
+                "record", "-o", journal, "--keep", "on-failure", "--last", "100M", "sh", "-c", script, program);
+        assertThat(result.exited(3).out()).endsWith("\n11999994\n");
+        try (Journal opened = Journals.open(journal)) {
+            assertThat(opened.start()).isGreaterThan(200_000_000);
+            assertThat(opened.end() - opened.start()).isBetween(100_000_000L, 220_000_000L);
+            assertThat(Verifier.verify(opened).faults()).isEmpty();
+        }
+    }
+
     private static final int PTRACE = 101;
     private static final int PERSONALITY = 135;
     private static final int PERF_EVENT_OPEN = 298;

@@ -37,7 +37,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** Records many programs in this JVM, which saves a start for each, and holds each against its unrecorded run. */
-final class Rig implements AutoCloseable {
+public final class Rig implements AutoCloseable {
     private static final List<String> ENVIRONMENT = List.of("PATH=/usr/bin:/bin", "LANG=C.UTF-8", "HOME=.");
     private static final int CREATE_FOR_APPENDING = 02002101;
     private static final Path FAILED = Backstep.ROOT.resolve("tests/target/failed");
@@ -45,10 +45,11 @@ final class Rig implements AutoCloseable {
     private final Mode mode;
     private final Recorder.Method method;
     private final Duration deadline;
+    private final EagerTracing schedule = new EagerTracing();
     private ExecutorService tracer;
     private Recorder recorder;
 
-    Rig(Mode mode, Recorder.Method method, Duration deadline) {
+    public Rig(Mode mode, Recorder.Method method, Duration deadline) {
         this.mode = mode;
         this.method = method;
         this.deadline = deadline;
@@ -100,7 +101,12 @@ final class Rig implements AutoCloseable {
         Scratch.delete(run);
     }
 
-    Recording record(List<String> command) {
+    /** How many traces the recorder had at the end of its latest run. */
+    public int traces() {
+        return schedule.traces;
+    }
+
+    public Recording record(List<String> command) {
         return record(command, Scratch.folder());
     }
 
@@ -112,7 +118,8 @@ final class Rig implements AutoCloseable {
                 thread.setDaemon(true);
                 return thread;
             });
-            recorder = CompletableFuture.supplyAsync(() -> new Recorder(mode, method, message -> {}), tracer)
+            recorder = CompletableFuture.supplyAsync(
+                            () -> new Recorder(mode, method, false, null, message -> {}), tracer)
                     .join();
         }
         Recorder current = recorder;
@@ -162,7 +169,7 @@ final class Rig implements AutoCloseable {
                 Instant.now(),
                 Map.of());
         try (JournalWriter writer = Journals.create(journal, header, Retention.DEFAULT)) {
-            Exit exit = current.record(program, writer);
+            Exit exit = current.record(program, writer, schedule);
             writer.finish(exit);
             int code =
                     exit.kind() == Exit.Kind.TIMEOUT ? 124 : exit.value() + (exit.kind() == Exit.Kind.SIGNAL ? 128 : 0);

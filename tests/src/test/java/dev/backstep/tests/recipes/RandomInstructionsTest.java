@@ -13,12 +13,16 @@ import dev.backstep.engine.target.Bytes;
 import dev.backstep.engine.target.Target;
 import dev.backstep.journal.Journal;
 import dev.backstep.journal.Journals;
+import dev.backstep.journal.Mode;
+import dev.backstep.recorder.Recorder;
 import dev.backstep.replay.Verifier;
+import dev.backstep.tests.kernel.Rig;
 import dev.backstep.tests.support.Backstep;
 import dev.backstep.tests.support.Recording;
 import dev.backstep.tests.support.Scratch;
 import java.nio.LongBuffer;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.function.IntConsumer;
 import org.junit.jupiter.api.Tag;
@@ -42,6 +46,12 @@ class RandomInstructionsTest {
     }
 
     @Test
+    @Timeout(240)
+    void tracesReplayAsTheCpuRanThem() {
+        checkTraces(4);
+    }
+
+    @Test
     @Tag("soak")
     void manySeedsReplayAsTheCpuRanThem() {
         int first = Integer.getInteger("seed", 1000);
@@ -50,6 +60,22 @@ class RandomInstructionsTest {
             check(RandomProgram.write(seed, Forms.ALL, 4000, 1), "seed " + seed, ways);
             // Blocks that run again are linked by the recorder, and may be compiled by the replayer.
             check(RandomProgram.write(seed, List.of(), 40, 200), "a loop of seed " + seed, ways);
+            checkTraces(seed);
+        }
+    }
+
+    private static void checkTraces(int seed) {
+        Path program = RandomProgram.write(seed, List.of(), 40, 100);
+        CpuTrace trace = new CpuTrace(program);
+        for (Mode mode : Mode.values()) {
+            try (Rig rig = new Rig(mode, Recorder.Method.TRANSLATE, Duration.ofMinutes(2))) {
+                List<String> command = List.of(program.toString());
+                for (int runs = 0; rig.traces() == 0; runs++) {
+                    assertTrue(runs < 50, "no trace was made");
+                    rig.record(command);
+                }
+                compare(trace, rig.record(command), "traces of seed " + seed + ", " + mode);
+            }
         }
     }
 
@@ -58,26 +84,29 @@ class RandomInstructionsTest {
         assertTrue(name.contains("loop") || trace.faults() > 100, "too few faults");
         for (String way : ways) {
             String[] words = way.split(" ", 2);
-            Recording recording = Backstep.record("--method", words[0], "--mode", words[1], "--", program);
-            recording.result().succeeded();
-            try (Journal journal = Journals.open(recording.journal());
-                    Target target = OpenJournal.targetOn(journal, Backstep.FOLDERS)) {
-                IntConsumer compare = position -> compare(trace, target, position, name + ", " + way);
-                for (int position = 1; position <= trace.last(); position++) {
-                    compare.accept(position);
-                }
-                assertEquals(trace.last() + 1, target.end());
-                if (target.kind() == Target.Kind.FULL) {
-                    Bytes saves = target.read(1, RandomProgram.SAVES, RandomProgram.SAVES_BYTES);
-                    assertArrayEquals(recording.result().stdout(), saves.data(), "saved state");
-                }
-                for (int position = trace.last(); position >= 1; position--) {
-                    compare.accept(position);
-                }
-                assertEquals(List.of(), Verifier.verify(journal).faults());
-            }
-            Scratch.delete(recording.journal());
+            compare(trace, Backstep.record("--method", words[0], "--mode", words[1], "--", program), name + ", " + way);
         }
+    }
+
+    private static void compare(CpuTrace trace, Recording recording, String run) {
+        recording.result().succeeded();
+        try (Journal journal = Journals.open(recording.journal());
+                Target target = OpenJournal.targetOn(journal, Backstep.FOLDERS)) {
+            IntConsumer compare = position -> compare(trace, target, position, run);
+            for (int position = 1; position <= trace.last(); position++) {
+                compare.accept(position);
+            }
+            assertEquals(trace.last() + 1, target.end());
+            if (target.kind() == Target.Kind.FULL) {
+                Bytes saves = target.read(1, RandomProgram.SAVES, RandomProgram.SAVES_BYTES);
+                assertArrayEquals(recording.result().stdout(), saves.data(), "saved state");
+            }
+            for (int position = trace.last(); position >= 1; position--) {
+                compare.accept(position);
+            }
+            assertEquals(List.of(), Verifier.verify(journal).faults());
+        }
+        Scratch.delete(recording.journal());
     }
 
     private static void compare(CpuTrace trace, Target target, int position, String run) {
