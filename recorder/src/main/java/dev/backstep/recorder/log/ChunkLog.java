@@ -7,11 +7,13 @@ import java.nio.ByteOrder;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.IntPredicate;
 
 /** The chunk that the running thread is filling, by generated code and by the stepper alike. */
 public final class ChunkLog {
     private static final ByteBuffer EMPTY = ByteBuffer.allocate(0);
     private static final int CLOSED = -1;
+    private static final int SMALLEST_REST_BYTES = 256 << 10;
 
     private final LogBuffers buffers;
     private final JournalWriter journal;
@@ -25,7 +27,12 @@ public final class ChunkLog {
     private int end;
     private long instructions;
     private long spentBytes;
-    private boolean prefersSpares;
+    private IntPredicate isUsableSpare = spare -> false;
+
+    /** A spare buffer that is held for the next chunk, and where its free part starts. */
+    private int rest = CLOSED;
+
+    private int restStart;
 
     /** Each chunk is shown to {@code closing} before it is written, which may write the events that lie inside it. */
     public ChunkLog(LogBuffers buffers, JournalWriter journal, Consumer<Chunk> closing) {
@@ -34,20 +41,22 @@ public final class ChunkLog {
         this.journal = journal;
     }
 
-    /** Whether later chunks go to spare buffers while there are any. */
-    public void preferSpares(boolean prefers) {
-        prefersSpares = prefers;
+    /** Later chunks go to spare buffers that pass this test, end to end, and may then get less room than was asked for. */
+    public void useSpares(IntPredicate isUsable) {
+        isUsableSpare = isUsable;
     }
 
     /** Starts a chunk that is full once it holds {@code roomBytes}, or as much as a buffer takes. */
     public void open(int thread, long[] registers, long roomBytes) {
         this.thread = thread;
-        buffer = buffers.take(prefersSpares);
+        boolean goesOn = rest != CLOSED && isUsableSpare.test(rest);
+        buffer = goesOn ? rest : buffers.take(isUsableSpare);
+        rest = goesOn ? CLOSED : rest;
         if (first.length != registers.length) {
             first = new long[registers.length];
         }
         System.arraycopy(registers, 0, first, 0, registers.length);
-        start = guard() - (int) Math.min(roomBytes, LogBuffers.BUFFER_BYTES);
+        start = Math.max(goesOn ? restStart : 0, guard() - (int) Math.min(roomBytes, LogBuffers.BUFFER_BYTES));
         end = start;
         instructions = 0;
     }
@@ -125,7 +134,13 @@ public final class ChunkLog {
         ByteBuffer log = bytes().slice(start, end - start).order(ByteOrder.LITTLE_ENDIAN);
         closing.accept(new Chunk(thread, journal.position(), instructions, first, registers, log));
         Runnable release = () -> buffers.release(full);
-        if (LogBuffers.isSpare(full) && log.limit() > LogBuffers.BUFFER_BYTES / 4 * 3) {
+        if (LogBuffers.isSpare(full)) {
+            if (LogBuffers.guardOf(full) - end >= SMALLEST_REST_BYTES) {
+                dropRest();
+                buffers.hold(full);
+                rest = full;
+                restStart = end;
+            }
             journal.chunkToKeep(thread, instructions, first, registers, log, release);
         } else {
             journal.chunk(thread, instructions, first, registers, log, release);
@@ -143,6 +158,14 @@ public final class ChunkLog {
         if (isOpen()) {
             buffers.release(buffer);
             buffer = CLOSED;
+        }
+    }
+
+    /** Lets go of the buffer that is held for the next chunk, if there is one. */
+    public void dropRest() {
+        if (rest != CLOSED) {
+            buffers.release(rest);
+            rest = CLOSED;
         }
     }
 

@@ -6,6 +6,8 @@ import java.nio.ByteOrder;
 import java.nio.IntBuffer;
 import java.util.concurrent.BlockingDeque;
 import java.util.concurrent.LinkedBlockingDeque;
+import java.util.concurrent.atomic.AtomicIntegerArray;
+import java.util.function.IntPredicate;
 
 /**
  * The buffers that the program logs into. Each is followed by a guard, which the program cannot touch: running into it is
@@ -36,12 +38,14 @@ public final class LogBuffers implements AutoCloseable {
     private static final int SPARE = 72;
 
     private final int count;
+    private final AtomicIntegerArray holders;
     private final SharedMemory memory;
     private final BlockingDeque<Integer> working = new LinkedBlockingDeque<>();
     private final BlockingDeque<Integer> spare = new LinkedBlockingDeque<>();
 
     public LogBuffers(boolean hasSpares) {
         count = WORKING + (hasSpares ? SPARE : 0);
+        holders = new AtomicIntegerArray(count);
         memory = new SharedMemory(size());
         for (int i = 0; i < count; i++) {
             homeOf(i).add(i);
@@ -80,18 +84,27 @@ public final class LogBuffers implements AutoCloseable {
     }
 
     /** Takes the buffer that was freed last, as the program has most likely touched its pages; waits if none is free. */
-    int take(boolean prefersSpare) {
-        Integer buffer = prefersSpare ? spare.pollFirst() : null;
+    int take(IntPredicate isUsableSpare) {
+        Integer next = spare.peekFirst();
         try {
-            return buffer != null ? buffer : working.takeFirst();
+            int buffer = next != null && isUsableSpare.test(next) && spare.remove(next) ? next : working.takeFirst();
+            hold(buffer);
+            return buffer;
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new IllegalStateException("interrupted while waiting for the journal", e);
         }
     }
 
+    /** A buffer is free once each {@link #take} and each hold has had its {@link #release}. */
+    void hold(int buffer) {
+        holders.incrementAndGet(buffer);
+    }
+
     void release(int buffer) {
-        homeOf(buffer).addFirst(buffer);
+        if (holders.decrementAndGet(buffer) == 0) {
+            homeOf(buffer).addFirst(buffer);
+        }
     }
 
     /** Frees the memory, unless the journal may still be reading it. */

@@ -15,8 +15,6 @@ import java.util.Map;
  * whose output is in that memory, so those writes are recorded first.
  */
 final class LastImages {
-    /** After this long, calls that are still busy in the kernel are left to it. */
-    private static final long PATIENT_NANOS = 1_000_000_000;
 
     /** What rax holds until a call has a result. */
     private static final long ENOSYS = -38;
@@ -51,7 +49,7 @@ final class LastImages {
     }
 
     private void write(GuestThread thread) {
-        long deadline = System.nanoTime() + PATIENT_NANOS;
+        long deadline = System.nanoTime() + Reports.PATIENT_NANOS;
         calls.forEach((caller, call) -> {
             if (caller.process.space == thread.process.space && call.effects().mayWrite()) {
                 while (!catchUp(caller, call) && System.nanoTime() < deadline) {

@@ -6,11 +6,9 @@ import dev.backstep.journal.Chunk;
 import dev.backstep.journal.Event;
 import dev.backstep.journal.Exit;
 import dev.backstep.journal.JournalWriter;
-import dev.backstep.linux.Libc;
 import dev.backstep.linux.Ptrace;
 import dev.backstep.linux.SignalInfo;
-import dev.backstep.linux.ThreadStatus;
-import dev.backstep.linux.WaitStatus;
+import dev.backstep.recorder.guest.AddressSpace;
 import dev.backstep.recorder.guest.GuestProcess;
 import dev.backstep.recorder.guest.GuestThread;
 import dev.backstep.recorder.guest.GuestThread.State;
@@ -51,18 +49,12 @@ import org.jspecify.annotations.Nullable;
  * call, and every death, is seen to its end before anything else runs.
  */
 public final class Supervisor implements AutoCloseable {
-    /** How often to look for a call's return before asking /proc, which costs more, whether it has gone to sleep. */
-    private static final int POLLS_PER_LOOK = 8;
-    /** After this long, a call that is still busy in the kernel is left to it. */
-    private static final long PATIENT_NANOS = 1_000_000_000;
-
     /**
      * Each process pays a page fault for every page of the spare buffers. That is cheaper than copying only if it logs a lot,
      * which the first process is taken to do, and others once they have logged this much.
      */
     private static final long LONG_LOG_BYTES = 4L << 30;
 
-    private static final long QUICK_NANOS = 200_000;
     private static final long SHORT_SLICE_BYTES = 64 << 10;
     private static final int TRACE_GAP_BYTES = 8 << 20;
     private static final long WAITING_NANOS = 100_000;
@@ -82,6 +74,7 @@ public final class Supervisor implements AutoCloseable {
     private final SignalDelivery signals;
     private final Lifecycle lifecycle;
     private final Departure departure;
+    private final Reports reports;
     private final Consumer<String> say;
 
     /** For a thread that has reported where it stands, that address. */
@@ -90,7 +83,6 @@ public final class Supervisor implements AutoCloseable {
     private @Nullable Turn last;
     private @Nullable GuestThread running;
     private int detail;
-    private boolean isSettled;
     private @Nullable BiConsumer<GuestThread, Chunk> inspector;
 
     /** Each message is said only once. Without {@code translates}, every instruction is single-stepped. */
@@ -116,6 +108,7 @@ public final class Supervisor implements AutoCloseable {
         syscalls = new Syscalls(tools, architecture.syscalls(), kernel, log, stepper, tree, quickCalls, say);
         signals = new SignalDelivery(tracer, journal, kernel, log, tree);
         lifecycle = new Lifecycle(tracer, kernel, tree, syscalls, say);
+        reports = new Reports(tracer, tree, syscalls, lifecycle);
         departure = new Departure(tools, tree, lifecycle, syscalls.images);
     }
 
@@ -153,18 +146,15 @@ public final class Supervisor implements AutoCloseable {
     public @Nullable Turn turn(Schedule schedule, BooleanSupplier stop) {
         Collection<GuestThread> ready = tree.threads(State.READY);
         while (true) {
-            if (!isHeldUp() && !ready.isEmpty()) {
-                awaitCalls(schedule);
+            if (!reports.isHeldUp() && !ready.isEmpty()) {
+                reports.awaitCalls(schedule.isRepeatable());
             }
             boolean dying = !tree.threads(State.DYING).isEmpty();
             if (!dying && (rootExit() != null || stop.getAsBoolean())) {
                 return null;
             }
-            if (isHeldUp() || ready.isEmpty()) {
-                WaitStatus status = tracer.awaitAny();
-                if (status != null) {
-                    handle(status);
-                }
+            if (reports.isHeldUp() || ready.isEmpty()) {
+                reports.awaitOne();
             } else if (schedule.isWaiting(inOrder(ready, schedule))) {
                 LockSupport.parkNanos(WAITING_NANOS);
             } else {
@@ -184,6 +174,7 @@ public final class Supervisor implements AutoCloseable {
         Ending ending = Ending.SIGNAL;
         try {
             tree.move(thread, State.READY);
+            log.useSpares(buffer -> !schedule.isRepeatable() && canUseSpare(thread, buffer));
             ending = run(thread, roomBytes);
         } catch (Ptrace.GoneException e) {
             if (log.isOpen()) {
@@ -197,7 +188,7 @@ public final class Supervisor implements AutoCloseable {
         }
         last = new Turn(thread, ending, detail, log.spentBytes() - before);
         thread.process.space.logged(last.loggedBytes());
-        isSettled &= ending == Ending.FULL || ending == Ending.STEPPED || ending == Ending.COUNTDOWN;
+        reports.turnEnded(last);
         if (schedule.isRepeatable() && (ending == Ending.COUNTDOWN || choice.roomBytes() < SHORT_SLICE_BYTES)) {
             // Such a turn is nearly all our own doing, and there are only so many of them in a run.
             tracer.warmUp.add(System.nanoTime() - tracer.warmUp.nanos() - started);
@@ -235,15 +226,7 @@ public final class Supervisor implements AutoCloseable {
 
     /** Sees the last turn's system call or death to its end, unless it is a call that has gone to sleep. */
     public void settle(BooleanSupplier stop) {
-        while (true) {
-            takeReports();
-            boolean busy = last != null && last.thread().state == State.IN_KERNEL && !areAsleep(List.of(last.thread()));
-            if (!(isHeldUp() || busy)
-                    || (stop.getAsBoolean() && tree.threads(State.DYING).isEmpty())) {
-                return;
-            }
-            Libc.call(Libc.SCHED_YIELD, 0, 0, 0, 0);
-        }
+        reports.settle(stop);
     }
 
     /** Ends this recording, but keeps its processes traced and stopped, for another's {@link #takeOver}. */
@@ -280,7 +263,7 @@ public final class Supervisor implements AutoCloseable {
     /** Ends every process, and records that as their exit. */
     public void kill(Exit exit) {
         // A call that is under way may be changing mappings, or making a process.
-        long deadline = System.nanoTime() + PATIENT_NANOS;
+        long deadline = System.nanoTime() + Reports.PATIENT_NANOS;
         settle(() -> System.nanoTime() > deadline);
         departure.kill(exit);
     }
@@ -294,6 +277,7 @@ public final class Supervisor implements AutoCloseable {
     @Override
     public void close() {
         log.drop();
+        log.dropRest();
         departure.abandon();
         stepper.close();
     }
@@ -317,8 +301,7 @@ public final class Supervisor implements AutoCloseable {
         Respite.begin(tracer, thread);
         running = thread;
         quickCalls.switchTo(thread);
-        boolean logsMuch = thread.process.number == 1 || thread.process.space.loggedBytes() > LONG_LOG_BYTES;
-        log.preferSpares(logsMuch && syscalls.canInject(thread));
+
         log.open(thread.number, thread.registers, roomBytes);
         Pause pause = thread.awaitsRestart() ? Pause.Plain.SYSCALL : execute(thread, roomBytes == 0);
         if (pause == Pause.Plain.SYSCALL) {
@@ -348,6 +331,12 @@ public final class Supervisor implements AutoCloseable {
             return Ending.STOP_POINT;
         }
         return pause == Pause.Plain.OBSERVED ? Ending.OBSERVED : roomBytes == 0 ? Ending.STEPPED : Ending.FULL;
+    }
+
+    private boolean canUseSpare(GuestThread thread, int buffer) {
+        AddressSpace space = thread.process.space;
+        return (thread.process.number == 1 || space.loggedBytes() > LONG_LOG_BYTES)
+                && (syscalls.canInject(thread) || tools.translations.isGuarded(space, buffer));
     }
 
     private void closing(Chunk chunk) {
@@ -380,70 +369,6 @@ public final class Supervisor implements AutoCloseable {
             }
         }
         return Pause.Plain.FULL;
-    }
-
-    /** Whether something must finish before any thread runs. */
-    private boolean isHeldUp() {
-        if (!tree.threads(State.DYING).isEmpty()) {
-            return true;
-        }
-        Syscalls.Call call = last == null ? null : syscalls.callOf(last.thread());
-        if (last == null || call == null) {
-            return false;
-        }
-        return switch (call.kind()) {
-            case SPAWN -> !lifecycle.isInVfork(last.thread());
-            case EXEC, EXIT_THREAD, EXIT_PROCESS -> true;
-            default -> !call.effects().mayBlock();
-        };
-    }
-
-    /** Takes the reports that are there, and gives calls that have just been made or woken the time to return. */
-    private void awaitCalls(Schedule schedule) {
-        if (tree.size() == 1) {
-            return;
-        }
-        boolean patient = schedule.isRepeatable();
-        long deadline = System.nanoTime() + (patient ? PATIENT_NANOS : QUICK_NANOS);
-        for (int polls = 1; ; polls++) {
-            takeReports();
-            Collection<GuestThread> calling = patient ? tree.threads(State.IN_KERNEL) : lastIfInKernel();
-            if (isHeldUp() || calling.isEmpty() || (patient && isSettled)) {
-                return;
-            }
-            if (polls % POLLS_PER_LOOK == 0) {
-                if (areAsleep(calling) || System.nanoTime() > deadline) {
-                    isSettled = true;
-                    return;
-                }
-                Libc.call(Libc.SCHED_YIELD, 0, 0, 0, 0);
-            }
-        }
-    }
-
-    private List<GuestThread> lastIfInKernel() {
-        return last != null && last.thread().state == State.IN_KERNEL ? List.of(last.thread()) : List.of();
-    }
-
-    private void handle(WaitStatus status) {
-        isSettled = false;
-        lifecycle.handle(status);
-    }
-
-    private void takeReports() {
-        for (WaitStatus status = tracer.poll(); status != null; status = tracer.poll()) {
-            handle(status);
-        }
-    }
-
-    private boolean areAsleep(Collection<GuestThread> threads) {
-        for (GuestThread thread : threads) {
-            char state = ThreadStatus.state(thread.tid);
-            if (state != 'S' && !(state == 'D' && lifecycle.isInVfork(thread))) {
-                return false;
-            }
-        }
-        return true;
     }
 
     /** The order in which threads became ready depends on the kernel's timing. */

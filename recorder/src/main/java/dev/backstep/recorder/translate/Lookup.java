@@ -16,7 +16,7 @@ import java.nio.ByteBuffer;
  */
 final class Lookup {
     private static final int MULTIPLIER = 0x9e3779b1;
-    private static final int STRIDE = 40_503;
+    private static final int STRIDE = 4099;
     private static final int PORCH_AT = 8;
     private static final int AREA_AT = 12;
 
@@ -83,7 +83,7 @@ final class Lookup {
     void writePorch(int label) {
         long address = labels.address(label);
         int old = labels.get(label, Labels.PORCH);
-        int index = (int) (address >>> 22) * MULTIPLIER + (int) (address >>> 3);
+        int index = (int) (address >>> 22) * MULTIPLIER + (int) (address >>> 5);
         while (cache.getLong(entryAt(index)) != 0 && cache.getInt(entryAt(index) + PORCH_AT) != old - layout.lookup()) {
             index += STRIDE;
         }
@@ -133,7 +133,7 @@ final class Lookup {
         code.operate(0x69, 4, RCX, RCX); // imul
         code.putInt(MULTIPLIER);
         code.move(RAX, SCRATCH);
-        code.shift(Assembler.SHIFT_RIGHT, 8, RAX, 3);
+        code.shift(Assembler.SHIFT_RIGHT, 8, RAX, 5);
         code.operate(Assembler.LEA, 4, RCX, Memory.indexed(RCX, RAX, 0, -STRIDE));
         int next = code.here();
         code.withConstant(Assembler.ADD_CONSTANT, 4, RCX, STRIDE);

@@ -78,6 +78,10 @@ final class Residence {
         return cache;
     }
 
+    boolean isGuarded(int buffer) {
+        return guarded.get(buffer);
+    }
+
     boolean overlaps(long start, long length) {
         return cache != null
                 && Long.compareUnsigned(start, cache.layout.base() + cache.layout.bytes(logs)) < 0

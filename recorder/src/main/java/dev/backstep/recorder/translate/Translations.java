@@ -99,6 +99,11 @@ public final class Translations implements AutoCloseable {
         }
     }
 
+    /** Whether a space can log into a buffer with no further call of ours. */
+    public boolean isGuarded(AddressSpace space, int buffer) {
+        return residence(space).isGuarded(buffer);
+    }
+
     public void forget(AddressSpace space) {
         residences.remove(space);
     }
