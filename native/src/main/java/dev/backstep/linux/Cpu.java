@@ -13,7 +13,7 @@ public final class Cpu {
     private static final String XGETBV = "31c9" + "0f01d0" + "c3";
 
     private static final int OS_XSAVE = 1 << 27;
-    private static final long CODE = generate();
+    private static final long CODE = Libc.executable(HexFormat.of().parseHex(CPUID + XGETBV));
 
     private Cpu() {}
 
@@ -31,13 +31,5 @@ public final class Cpu {
         }
         Function xgetbv = Function.getFunction(new Pointer(CODE + CPUID.length() / 2));
         return Integer.toUnsignedLong(xgetbv.invokeInt(new Object[0]));
-    }
-
-    private static long generate() {
-        byte[] code = HexFormat.of().parseHex(CPUID + XGETBV);
-        long page = Libc.require(Libc.call(Libc.MMAP, 0, 4096, 3, 0x22, -1, 0), "mmap");
-        new Pointer(page).write(0, code, 0, code.length);
-        Libc.require(Libc.call(Libc.MPROTECT, page, 4096, 5, 0), "cannot make memory executable");
-        return page;
     }
 }

@@ -8,12 +8,9 @@ import java.nio.charset.StandardCharsets;
  * those pages fault when touched.
  */
 public final class KernelPages implements AutoCloseable {
-    private static final int MEMFD_CREATE = 319;
-    private static final int CLOSE_ON_EXEC = 1;
 
     private final NativeBuffer buffer = NativeBuffer.allocate(4096);
-    private final long scratch =
-            Libc.require(Libc.call(MEMFD_CREATE, buffer.address(), CLOSE_ON_EXEC, 0, 0), "memfd_create");
+    private final Descriptor scratch = Descriptor.inMemory();
     private final String maps = new String(
             ThreadStatus.file((int) Libc.call(Libc.GETPID, 0, 0, 0, 0), "maps"), StandardCharsets.ISO_8859_1);
 
@@ -25,14 +22,15 @@ public final class KernelPages implements AutoCloseable {
         }
         int line = maps.lastIndexOf('\n', named) + 1;
         long start = Long.parseUnsignedLong(maps.substring(line, maps.indexOf('-', line)), 16);
-        long copied = Libc.call(Libc.PWRITE, scratch, start + offset, Math.min(length, 4096), 0);
-        int count = (int) Math.max(0, copied > 0 ? Libc.call(Libc.PREAD, scratch, buffer.address(), copied, 0) : 0);
+        long copied = Libc.call(Libc.PWRITE, scratch.number(), start + offset, Math.min(length, 4096), 0);
+        int count = (int)
+                Math.max(0, copied > 0 ? Libc.call(Libc.PREAD, scratch.number(), buffer.address(), copied, 0) : 0);
         buffer.bytes().get(0, into, at, count);
         return count;
     }
 
     @Override
     public void close() {
-        Libc.call(Libc.CLOSE, scratch, 0, 0, 0);
+        scratch.close();
     }
 }

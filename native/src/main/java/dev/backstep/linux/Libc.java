@@ -80,4 +80,12 @@ public final class Libc {
     private static native long syscall(long number, long a, long b, long c, long d, long e, long f);
 
     private static native String strerror(int error);
+
+    /** Puts machine code where this JVM can run it, for good, and returns its address. */
+    static long executable(byte[] code) {
+        long page = require(call(MMAP, 0, code.length, 3, 0x22, -1, 0), "mmap");
+        new Pointer(page).write(0, code, 0, code.length);
+        require(call(MPROTECT, page, code.length, 5, 0), "cannot make memory executable");
+        return page;
+    }
 }

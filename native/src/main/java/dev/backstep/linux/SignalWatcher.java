@@ -1,6 +1,5 @@
 package dev.backstep.linux;
 
-import com.sun.jna.Pointer;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
@@ -73,10 +72,7 @@ public final class SignalWatcher implements AutoCloseable {
             code.put((byte) 0xba).putInt(SignalInfo.SIZE); // mov edx
             code.put((byte) 0xb8).putInt(1); // mov eax, SYS_write
             code.put(new byte[] {0x0f, 0x05, (byte) 0xc3}); // syscall; ret
-            long page = Libc.require(Libc.call(Libc.MMAP, 0, code.capacity(), 3, 0x22, -1, 0), "mmap");
-            new Pointer(page).write(0, code.array(), 0, code.capacity());
-            Libc.require(Libc.call(Libc.MPROTECT, page, code.capacity(), 5, 0), "mprotect");
-            return page;
+            return Libc.executable(code.array());
         }
 
         private static void deliver() {

@@ -26,11 +26,9 @@ final class Springboard implements AutoCloseable {
     private static final int TRACESYSGOOD_AND_EXITKILL = 0x100001;
     private static final int WALL = 0x40000000;
     private static final int O_RDWR = 2;
-    private static final int O_CLOEXEC = 0x80000;
     private static final int SIGKILL = 9;
 
     private static final int DUP2 = 33;
-    private static final int PIPE2 = 293;
 
     // Indexes into user_regs_struct.
     private static final int[] ARGUMENTS = {14, 13, 12, 7, 9, 8};
@@ -60,9 +58,8 @@ final class Springboard implements AutoCloseable {
         if (!Platform.isLinux() || !Platform.ARCH.equals("x86-64")) {
             throw failure("programs can be started only on x86-64 Linux; elsewhere, use --remote");
         }
-        NativeBuffer ends = NativeBuffer.allocate(2 * Integer.BYTES);
-        Libc.require(Libc.call(PIPE2, ends.address(), O_CLOEXEC, 0, 0), "cannot make a pipe");
-        int[] pipe = {ends.bytes().getInt(0), ends.bytes().getInt(Integer.BYTES)};
+        Descriptor.Pipe pipe = Descriptor.pipe();
+        int readEnd = pipe.readEnd().number();
         try (Memory actions = new Memory(256)) {
             Libc.posix_spawn_file_actions_init(actions);
             // Each waits on a number that is no source or target, so that no copy overwrites what another needs.
@@ -71,7 +68,7 @@ final class Springboard implements AutoCloseable {
             for (Map.Entry<Integer, Integer> entry : descriptors.entrySet()) {
                 do {
                     spare++;
-                } while (descriptors.containsKey(spare) || descriptors.containsValue(spare) || spare == pipe[0]);
+                } while (descriptors.containsKey(spare) || descriptors.containsValue(spare) || spare == readEnd);
                 parked.put(entry.getKey(), spare);
                 if (entry.getValue() < 0) {
                     Libc.posix_spawn_file_actions_addopen(actions, spare, "/dev/null", O_RDWR, 0);
@@ -79,7 +76,7 @@ final class Springboard implements AutoCloseable {
                     Libc.posix_spawn_file_actions_adddup2(actions, entry.getValue(), spare);
                 }
             }
-            Libc.posix_spawn_file_actions_adddup2(actions, pipe[0], 0);
+            Libc.posix_spawn_file_actions_adddup2(actions, readEnd, 0);
             int[] pid = new int[1];
             StringArray command = new StringArray(new String[] {"sh", "-c", "read line"});
             int error = Libc.posix_spawn(pid, "/bin/sh", actions, 0, command, new StringArray(new String[0]));
@@ -97,8 +94,7 @@ final class Springboard implements AutoCloseable {
                 throw e;
             }
         } finally {
-            Libc.call(Libc.CLOSE, pipe[0], 0, 0, 0);
-            Libc.call(Libc.CLOSE, pipe[1], 0, 0, 0);
+            pipe.close();
         }
     }
 

@@ -87,7 +87,7 @@ public final class Recorder implements AutoCloseable {
             tools.tracer.warmUp.end();
             run(supervisor, pid, new RoundRobin());
             supervisor.release();
-            return Objects.requireNonNullElse(supervisor.rootExit(), new Exit(Exit.Kind.DETACHED, 0));
+            return Objects.requireNonNullElse(supervisor.rootExit(), Exit.DETACHED);
         }
     }
 

@@ -71,9 +71,7 @@ public final class RerunCommand implements Subcommand {
                 Header header = journal.header();
                 program = programOf(header, console);
                 options.inherit(header, this::isGiven);
-                schedule = options.chaos || options.seed != null
-                        ? options.schedule(settings)
-                        : follow(journal, settings, console);
+                schedule = options.isChaotic() ? options.schedule(settings) : follow(journal, settings, console);
                 supplyInput(journal, streams, console);
                 if (header.settings().containsKey(Streams.PIPED)) {
                     settings.put(Streams.PIPED, "true");

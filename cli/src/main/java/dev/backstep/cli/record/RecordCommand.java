@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -75,11 +76,11 @@ public final class RecordCommand implements Subcommand {
         if (command.isEmpty() == (pid == null)) {
             throw usage(pid == null ? "name a program, as in: backstep record -- ./program" : "--pid takes no program");
         }
-        if (pid != null && (options.chaos || options.seed != null)) {
+        if (pid != null && options.isChaotic()) {
             throw usage("--chaos needs a program to start, not --pid");
         }
-        if (pid == null) {
-            Launch.Program program = Launch.Program.of(Caller.exactArguments(command));
+        Launch.Program program = pid == null ? Launch.Program.of(Caller.exactArguments(command)) : null;
+        if (program != null) {
             Optional<ForeignProgram> foreign = ForeignProgram.of(program);
             if (foreign.isPresent()) {
                 refuseChaos();
@@ -92,15 +93,9 @@ public final class RecordCommand implements Subcommand {
         Schedule schedule = options.schedule(settings);
         RecordedRun run;
         try (Recorder recorder = options.recorder(console, console::say)) {
-            run = pid == null
-                    ? RecordedRun.of(
-                            Launch.Program.of(Caller.exactArguments(command)),
-                            recorder,
-                            schedule,
-                            options,
-                            settings,
-                            console)
-                    : attach(pid, recorder, console);
+            run = program != null
+                    ? RecordedRun.of(program, recorder, schedule, options, settings, console)
+                    : attach(Objects.requireNonNull(pid), recorder, console);
         }
         if (!quiet) {
             run.announce(console);
@@ -133,7 +128,7 @@ public final class RecordCommand implements Subcommand {
     }
 
     private void refuseChaos() {
-        if (options.chaos || options.seed != null) {
+        if (options.isChaotic()) {
             throw usage("--chaos needs an x86-64 program on this machine");
         }
     }

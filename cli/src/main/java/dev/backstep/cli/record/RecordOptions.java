@@ -96,9 +96,13 @@ public final class RecordOptions {
                     "The seed for --chaos, which it implies; for hunt, the first seed. Default: a random one; for hunt, 1.")
     public @Nullable Long seed;
 
+    public boolean isChaotic() {
+        return chaos || seed != null;
+    }
+
     /** The schedule that was asked for. Its seed is added to the settings. */
     public Schedule schedule(Map<String, String> settings) {
-        if (!chaos && seed == null) {
+        if (!isChaotic()) {
             // Each slice ends with a stop, which is a large part of the cost where the log is not compressed or is
             // quick to walk.
             return new RoundRobin(

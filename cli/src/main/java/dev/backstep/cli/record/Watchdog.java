@@ -26,10 +26,9 @@ public final class Watchdog implements AutoCloseable {
     /** A program that never stops generating code must time out all the same. */
     private static final Duration MAX_WARM_UP = Duration.ofSeconds(30);
 
-    private static final Exit DETACHED = new Exit(Exit.Kind.DETACHED, 0);
     private static final int GETPGID = 121;
     /** SIGUSR1, SIGUSR2 and SIGALRM, which ask nothing of us. */
-    private static final Set<Integer> PASSED_ON = Set.of(10, 12, 14);
+    private static final Set<Integer> PASSED_ON = Set.of(Signals.SIGUSR1, Signals.SIGUSR2, Signals.SIGALRM);
 
     private static final Set<Integer> STOPPING =
             Set.of(Signals.SIGHUP, Signals.SIGINT, Signals.SIGQUIT, Signals.SIGTERM);
@@ -68,7 +67,7 @@ public final class Watchdog implements AutoCloseable {
             if (excused.toMillis() > 0) {
                 timeOut(excused, now, excusableNanos - excused.toNanos());
             } else {
-                stop.accept(forward == null ? DETACHED : new Exit(Exit.Kind.TIMEOUT, 0));
+                stop.accept(forward == null ? Exit.DETACHED : new Exit(Exit.Kind.TIMEOUT, 0));
             }
         });
     }
@@ -110,7 +109,7 @@ public final class Watchdog implements AutoCloseable {
             return;
         }
         if (forward == null) {
-            stop.accept(DETACHED);
+            stop.accept(Exit.DETACHED);
         } else if (info.code() == SignalInfo.FROM_KERNEL && number != Signals.SIGHUP) {
             // A key on the terminal: what it means is the program's business, which may well go on.
             if (!programSharesOurGroup()) {

@@ -16,7 +16,6 @@ import java.util.Set;
 
 /** Ends the recording of processes that are still alive, by letting them go or by killing them. */
 final class Departure {
-    private static final Exit DETACHED = new Exit(Exit.Kind.DETACHED, 0);
 
     private final Toolkit tools;
     private final Tracer tracer;
@@ -61,7 +60,7 @@ final class Departure {
                 doomed.add(process.pid);
             }
         }
-        tree.end(process, DETACHED);
+        tree.end(process, Exit.DETACHED);
         reap();
     }
 
@@ -85,7 +84,7 @@ final class Departure {
             }
             thread.pendingSignal = null;
         }
-        return tree.handOver(DETACHED);
+        return tree.handOver(Exit.DETACHED);
     }
 
     void storeImages() {

@@ -29,9 +29,9 @@ final class SignalDelivery {
             Signals.SIGHUP,
             Signals.SIGINT,
             Signals.SIGQUIT,
-            10,
-            12,
-            14,
+            Signals.SIGUSR1,
+            Signals.SIGUSR2,
+            Signals.SIGALRM,
             Signals.SIGTERM,
             Signals.SIGCHLD,
             Signals.SIGWINCH);

@@ -112,6 +112,16 @@ public final class Stepper implements AutoCloseable {
         return observer.stepped(thread, form);
     }
 
+    /** Records the word below the stack pointer, where a call that generated code had to take back has left its return address. */
+    public void notePushed(GuestThread thread) {
+        long address = thread.registers[X86Words.RSP] - Long.BYTES;
+        byte[] word = new byte[Long.BYTES];
+        thread.read(address, word, 0, word.length);
+        long now = journal.position() + log.instructions();
+        closeAndNote(
+                thread, new Event.MemoryWritten(space(thread), thread.number, address, word, now, Event.Writer.KERNEL));
+    }
+
     public void observe(StepObserver newObserver) {
         observer = newObserver;
     }

@@ -219,6 +219,7 @@ final class Excursion {
                     : Place.of(translations, cache, translation, address);
             // Single steps would take ages over a repeated instruction, and show in pushed flags.
             boolean plants = place != null
+                    && address <= place.end()
                     && (forms.flow(place.form()) == Flow.NEXT || forms.flow(place.form()) == Flow.SYSCALL);
             byte replaced = place != null && plants ? cache.linker.swapByte(place.end(), Assembler.INT3) : 0;
             WaitStatus status;

@@ -4,8 +4,7 @@ import dev.backstep.recorder.log.LogBuffers;
 
 /**
  * Where the recorder's memory lies in the program. It is below 2 GB, so that generated code can name any of it
- * with no register. Only the log buffers, which come last, may reach higher: below 4 GB, the upper half of the log pointer is
- * still free for a count.
+ * with no register.
  */
 record Layout(int base) {
     /** Private to each process: for the low 16 bits of an address, the entry that was last found for one. */
@@ -24,6 +23,14 @@ record Layout(int base) {
     static final int CODE_BYTES = 160 << 20;
     static final int CACHE_BYTES =
             SLOT_BYTES + TABLE_ENTRIES * TABLE_ENTRY_BYTES + LOOKUP_BYTES + MAX_STUBS + CODE_BYTES;
+
+    /** AddressSanitizer's shadow starts just above this. It does not ask for that place, but gives up if it is taken. */
+    private static final int LIMIT = 0x7fff_0000;
+
+    /** The highest multiple of a power of two at which it all fits. */
+    static int highestBase(LogBuffers buffers, int step) {
+        return (int) (LIMIT - new Layout(0).bytes(buffers)) & -step;
+    }
 
     int guesses() {
         return base;

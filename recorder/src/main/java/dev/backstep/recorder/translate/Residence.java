@@ -8,6 +8,7 @@ import dev.backstep.recorder.guest.GuestThread;
 import dev.backstep.recorder.guest.Tracer;
 import dev.backstep.recorder.guest.WarmUp;
 import dev.backstep.recorder.kernel.Region;
+import dev.backstep.recorder.log.ChunkLog;
 import dev.backstep.recorder.log.LogBuffers;
 import java.nio.ByteBuffer;
 import java.util.BitSet;
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** The recorder's memory in one address space, and which code areas that space maps. */
 final class Residence {
     private static final int PAGE_BYTES = 4096;
-    private static final int HIGHEST_BASE = 0x7000_0000;
+
     private static final int BASE_STEP = 0x1000_0000;
 
     private static final int READ_WRITE = 3;
@@ -58,10 +59,10 @@ final class Residence {
         space.mappings().listen(this::changed);
     }
 
-    /** The space's cache, which is first mapped into it if need be, with this log buffer's guard; or null if that cannot be done. */
+    /** The space's cache, which is first mapped into it if need be, with the open chunk's guard; or null if that cannot be done. */
     @Nullable
-    CodeCache cache(Tracer tracer, GuestThread thread, int buffer, Function<Layout, CodeCache> caches) {
-        for (int base = HIGHEST_BASE; cache == null && !isRefused; base -= BASE_STEP) {
+    CodeCache cache(Tracer tracer, GuestThread thread, ChunkLog log, Function<Layout, CodeCache> caches) {
+        for (int base = Layout.highestBase(logs, BASE_STEP); cache == null && !isRefused; base -= BASE_STEP) {
             Layout layout = new Layout(base);
             if (base == 0) {
                 isRefused = true;
@@ -71,7 +72,7 @@ final class Residence {
                 isRefused = !fill(tracer, thread, cache);
             }
         }
-        if (cache != null && (isRefused || !guard(tracer, thread, cache.layout, buffer))) {
+        if (cache != null && (isRefused || !admit(tracer, thread, cache.layout, log))) {
             leave(tracer, thread);
             isRefused = true;
         }
@@ -194,20 +195,20 @@ final class Residence {
         return done;
     }
 
-    private boolean guard(Tracer tracer, GuestThread thread, Layout layout, int buffer) {
-        if (!guarded.get(buffer)) {
-            long guard = (long) layout.logs() + LogBuffers.guardOf(buffer);
-            guarded.set(buffer, tracer.inject(thread, Libc.MPROTECT, guard, LogBuffers.GUARD_BYTES, 0) == 0);
-            if (LogBuffers.isSpare(buffer)) {
-                // One call is cheaper than a fault on each page. A kernel that lacks it does the faults.
-                tracer.inject(
-                        thread,
-                        Libc.MADVISE,
-                        guard - LogBuffers.BUFFER_BYTES,
-                        LogBuffers.BUFFER_BYTES,
-                        MADV_POPULATE_WRITE);
-            }
+    /** Gets the open chunk's buffer ready, if it is a spare one that this space has not used yet. */
+    private boolean admit(Tracer tracer, GuestThread thread, Layout layout, ChunkLog log) {
+        if (guarded.get(log.buffer())) {
+            return true;
         }
+        // One call is cheaper than a fault on each page. A kernel that lacks it does the faults.
+        int from = log.start() & -PAGE_BYTES;
+        tracer.inject(thread, Libc.MADVISE, layout.logs() + from, log.guard() - from, MADV_POPULATE_WRITE);
+        return guard(tracer, thread, layout, log.buffer());
+    }
+
+    private boolean guard(Tracer tracer, GuestThread thread, Layout layout, int buffer) {
+        int guard = layout.logs() + LogBuffers.guardOf(buffer);
+        guarded.set(buffer, tracer.inject(thread, Libc.MPROTECT, guard, LogBuffers.GUARD_BYTES, 0) == 0);
         return guarded.get(buffer);
     }
 

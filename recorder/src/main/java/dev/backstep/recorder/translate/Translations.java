@@ -4,6 +4,7 @@ import dev.backstep.recorder.guest.AddressSpace;
 import dev.backstep.recorder.guest.GuestThread;
 import dev.backstep.recorder.guest.Tracer;
 import dev.backstep.recorder.log.Catalogue;
+import dev.backstep.recorder.log.ChunkLog;
 import dev.backstep.recorder.log.LogBuffers;
 import dev.backstep.recorder.step.Forms;
 import java.util.HashMap;
@@ -128,8 +129,8 @@ public final class Translations implements AutoCloseable {
     }
 
     @Nullable
-    CodeCache cache(GuestThread thread, Residence residence, int buffer) {
-        return residence.cache(tracer, thread, buffer, this::cacheAt);
+    CodeCache cache(GuestThread thread, Residence residence, ChunkLog log) {
+        return residence.cache(tracer, thread, log, this::cacheAt);
     }
 
     private CodeCache cacheAt(Layout layout) {

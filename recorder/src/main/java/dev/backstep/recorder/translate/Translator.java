@@ -37,7 +37,7 @@ public final class Translator {
         Pause pause = null;
         CodeCache cache = null;
         while (pause == null) {
-            cache = translations.cache(thread, residence, log.buffer());
+            cache = translations.cache(thread, residence, log);
             int entry = cache == null ? 0 : entry(cache, residence, thread, indirect);
             Excursion.End end = Excursion.End.NEEDS_STEPPER;
             boolean insideBlock = false;
@@ -50,7 +50,7 @@ public final class Translator {
                 insideBlock = excursion.endedInsideBlock();
                 vectorsAreStale = true;
                 if (end != Excursion.End.NEEDS_STEPPER && !isCanonical(thread.pc())) {
-                    undoLastJump(thread);
+                    insideBlock = undoLastJump(thread);
                     end = pause == null ? Excursion.End.NEEDS_STEPPER : end;
                 }
             }
@@ -111,9 +111,12 @@ public final class Translator {
 
     /**
      * The CPU refuses a jump to an address that cannot exist, such as a smashed return address, and faults on the jump
-     * itself. Generated code has already taken it, so it is undone, for the stepper to meet the real fault.
+     * itself. Generated code has already taken it, so it is undone, for the stepper to meet the real fault. With
+     * five levels of page tables the CPU may take it too.
+     *
+     * @return whether that leaves the log inside a block
      */
-    private void undoLastJump(GuestThread thread) {
+    private boolean undoLastJump(GuestThread thread) {
         Forms forms = translations.forms;
         for (int record = log.start(); ; ) {
             int id = log.bytes().getInt(record);
@@ -128,7 +131,12 @@ public final class Translator {
                         translations.catalogue.address(id) + forms.length(block) - forms.length(last);
                 thread.registers[X86Words.RSP] -= forms.get(last).instruction().getStackPointerIncrement();
                 log.advance(block.length == 1 ? record : end, -1);
-                return;
+                if (forms.get(last).writesMemory()) {
+                    tracer.registers.readExtended(thread.tid, thread.registers);
+                    stepper.notePushed(thread);
+                    return false;
+                }
+                return block.length > 1;
             }
             record = end;
         }

@@ -99,6 +99,12 @@ class RealProgramsTest {
         assertThat(direct.result().succeeded().out()).isEqualTo("42\n");
         assertThat(direct.result().err()).containsOnlyOnce("LeakSanitizer needs ptrace");
         Rig.check(direct.journal());
+        // A flight recorder has the most memory in the program, and none of it may lie where the shadow goes.
+        assertThat(Backstep.record("--last", "100M", "--", program)
+                        .result()
+                        .succeeded()
+                        .out())
+                .isEqualTo("42\n");
 
         Path linkedIn = Fixture.compile("kernel/sanitized.c", "-fsanitize=address", "-static-libasan")
                 .binary();
