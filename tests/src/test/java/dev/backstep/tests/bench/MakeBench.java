@@ -19,13 +19,10 @@ final class MakeBench implements Benchmark {
     @Override
     public void run(Figures figures) {
         figures.note("make -j2, plain", MAKE.plain().seconds(), "s");
-        figures.atMost(
-                "make -j2, full", MAKE.slowdown(MAKE.recorded(Workload.FULL).timing()), 15, "x");
-        figures.note(
-                "make -j2, window", MAKE.slowdown(MAKE.recorded(Workload.WINDOW).timing()), "x");
-        figures.note(
-                "make -j2, branch trace",
-                MAKE.slowdown(MAKE.recorded(Workload.BRANCH_TRACE).timing()),
-                "x");
+        figures.note("make -j2, full, first run", MAKE.slowdown(Workload.FULL, 1), "x");
+        figures.atMost("make -j2, full", MAKE.slowdown(Workload.FULL, 3), 15, "x");
+        figures.note("make -j2, window", MAKE.slowdown(Workload.WINDOW, 1), "x");
+        figures.note("make -j2, branch trace, first run", MAKE.slowdown(Workload.BRANCH_TRACE, 1), "x");
+        figures.note("make -j2, branch trace", MAKE.slowdown(Workload.BRANCH_TRACE, 1), "x");
     }
 }

@@ -4,6 +4,6 @@ package dev.backstep.tests.bench;
 final class OtherProgramsBench implements Benchmark {
     @Override
     public void run(Figures figures) {
-        SlowdownBench.measure(figures, Workload.OTHERS, 1.5);
+        SlowdownBench.measure(figures, Workload.OTHERS, 1, 1.5);
     }
 }

@@ -6,22 +6,22 @@ import java.util.List;
 final class SlowdownBench implements Benchmark {
     @Override
     public void run(Figures figures) {
-        measure(figures, Workload.STANDARD, 1);
+        measure(figures, Workload.STANDARD, 3, 1);
     }
 
-    static void measure(Figures figures, List<Workload> workloads, double allowance) {
+    static void measure(Figures figures, List<Workload> workloads, int runs, double allowance) {
         workloads.forEach(workload ->
                 figures.note(workload.name + ", plain", workload.plain().seconds(), "s"));
-        measureMode(figures, workloads, "full", Workload.FULL, 10 * allowance);
-        measureMode(figures, workloads, "window", Workload.WINDOW, 4 * allowance);
-        measureMode(figures, workloads, "branch trace", Workload.BRANCH_TRACE, 4 * allowance);
+        measureMode(figures, workloads, "full", Workload.FULL, runs, 10 * allowance);
+        measureMode(figures, workloads, "window", Workload.WINDOW, runs, 4 * allowance);
+        measureMode(figures, workloads, "branch trace", Workload.BRANCH_TRACE, runs, 4 * allowance);
     }
 
     private static void measureMode(
-            Figures figures, List<Workload> workloads, String mode, List<String> options, double limit) {
+            Figures figures, List<Workload> workloads, String mode, List<String> options, int runs, double limit) {
         double product = 1;
         for (Workload workload : workloads) {
-            double slowdown = workload.slowdown(workload.recorded(options).timing());
+            double slowdown = workload.slowdown(options, runs);
             figures.note(workload.name + ", " + mode, slowdown, "x");
             product *= slowdown;
         }

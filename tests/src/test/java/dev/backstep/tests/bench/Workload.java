@@ -74,6 +74,25 @@ final class Workload {
         return recordings.computeIfAbsent(options, this::recordAgain);
     }
 
+    /**
+     * The median of some recordings' slowdowns. Each is held against a plain run made just before it, as a shared machine's
+     * speed drifts. The first may find no kept translations.
+     */
+    double slowdown(List<String> options, int runs) {
+        double[] ratios = new double[runs];
+        for (int i = 0; i < runs; i++) {
+            double plainSeconds = Timing.of(command).succeeded().seconds();
+            Recorded recorded = recordAgain(options);
+            Recorded replaced = recordings.put(options, recorded);
+            if (replaced != null) {
+                Scratch.delete(replaced.journal());
+            }
+            ratios[i] = recorded.timing().seconds() / plainSeconds;
+        }
+        Arrays.sort(ratios);
+        return ratios[runs / 2];
+    }
+
     /** Makes a new recording, which must print what the plain run does. */
     Recorded recordAgain(List<String> options) {
         byte[] expected = plain().result().stdout();
