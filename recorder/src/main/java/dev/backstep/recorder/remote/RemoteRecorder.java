@@ -38,6 +38,7 @@ public final class RemoteRecorder implements AutoCloseable {
     private final String sysroot;
     private volatile @Nullable Exit stopped;
     private volatile boolean runsUnrecorded;
+    private volatile boolean isClosed;
     private @Nullable Exit unrecordedEnd;
 
     private RemoteRecorder(
@@ -226,6 +227,9 @@ public final class RemoteRecorder implements AutoCloseable {
             if (connection.hasWaited(STOP_GRACE_MILLIS / 2) || runsUnrecorded) {
                 forward(Signals.SIGKILL);
                 connection.close();
+            } else if (!isClosed) {
+                // It may be just about to wait.
+                stop(outcome);
             }
         });
     }
@@ -239,6 +243,7 @@ public final class RemoteRecorder implements AutoCloseable {
 
     @Override
     public void close() {
+        isClosed = true;
         if (emulator != null) {
             emulator.close();
         }
