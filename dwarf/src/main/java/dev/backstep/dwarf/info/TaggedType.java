@@ -4,7 +4,6 @@ import dev.backstep.dwarf.DwarfException;
 import dev.backstep.dwarf.Words;
 import dev.backstep.dwarf.model.FrameState;
 import dev.backstep.dwarf.model.Missing;
-import dev.backstep.dwarf.model.Names;
 import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Types;
 import java.nio.ByteOrder;
@@ -14,9 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A struct, class, union or enumeration. One that is only declared borrows its body from wherever it is defined. */
 final class TaggedType extends DwarfType {
-    private static final int PASS_BY_REFERENCE = 4;
-    private static final int DEFAULTED_IN_CLASS = 1;
-
     private @Nullable Die body;
     private @Nullable List<Member> members;
     private @Nullable List<Base> bases;
@@ -222,63 +218,8 @@ final class TaggedType extends DwarfType {
         return new VariantPart(discriminant == null ? null : member(discriminant), variants);
     }
 
-    /** Clang says so outright. For gcc it follows from the rule of the Itanium C++ ABI on trivial types. */
     @Override
-    public boolean isPassedByReference() {
-        if (body().has(At.CALLING_CONVENTION)) {
-            return body().number(At.CALLING_CONVENTION, 0) == PASS_BY_REFERENCE;
-        }
-        return die.unit().info().nested(() -> hasNonTrivialPart() ? 1 : 0) == 1;
-    }
-
-    private boolean hasNonTrivialPart() {
-        if (isImmovable()) {
-            return true;
-        }
-        for (Die method : body().children(Tag.SUBPROGRAM)) {
-            boolean provided = !method.flag(At.ARTIFICIAL)
-                    && !method.flag(At.DELETED)
-                    && method.number(At.DEFAULTED, 0) != DEFAULTED_IN_CLASS;
-            if (method.flag(At.VIRTUALITY) || (provided && (method.name().startsWith("~") || copies(method)))) {
-                return true;
-            }
-        }
-        return bases().stream()
-                        .anyMatch(base -> base.virtual() || base.type().strip().isPassedByReference())
-                || members().stream().anyMatch(member -> element(member.type()).isPassedByReference());
-    }
-
-    /** Whether it can be neither copied nor moved. Declaring a move assignment deletes the implicit constructors. */
-    private boolean isImmovable() {
-        List<Die> declared = body().children(Tag.SUBPROGRAM).stream()
-                .filter(method -> !method.flag(At.ARTIFICIAL))
-                .toList();
-        List<Die> constructors = declared.stream().filter(this::copies).toList();
-        return constructors.isEmpty()
-                ? declared.stream()
-                        .anyMatch(
-                                method -> method.name().equals("operator=") && takesOwn(method, Kind.RVALUE_REFERENCE))
-                : constructors.stream().allMatch(constructor -> constructor.flag(At.DELETED));
-    }
-
-    private static Type element(Type type) {
-        Type element = type.strip();
-        for (int depth = 0; element.kind() == Kind.ARRAY && depth < Types.MAX_DEPTH; depth++) {
-            element = element.target().strip();
-        }
-        return element;
-    }
-
-    /** Whether a member function is a copy or move constructor. */
-    private boolean copies(Die method) {
-        return method.name().equals(Names.key(body().name()))
-                && (takesOwn(method, Kind.REFERENCE) || takesOwn(method, Kind.RVALUE_REFERENCE));
-    }
-
-    /** Whether a member function's one parameter is such a reference to this class. */
-    private boolean takesOwn(Die method, Kind reference) {
-        List<Type> parameters = method.unit().info().type(method).parameters();
-        Type source = parameters.size() == 2 ? parameters.get(1).strip() : Types.VOID;
-        return source.kind() == reference && source.target().strip().name().equals(name());
+    public Passing passing() {
+        return kind() == Kind.ENUM ? Passing.BY_VALUE : ClassPassing.of(this, body());
     }
 }

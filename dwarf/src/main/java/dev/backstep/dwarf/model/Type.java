@@ -49,6 +49,15 @@ public interface Type {
         }
     }
 
+    /** How calls pass and return a type. Of those that a class's parts have, the last in this list is the class's. */
+    enum Passing {
+        BY_VALUE,
+        /** The debug information lacks what would decide it. */
+        UNKNOWN,
+        /** Through a hidden pointer whatever its size, as for a C++ class that is not trivial to copy. */
+        BY_REFERENCE
+    }
+
     /** Who may use a member. */
     enum Access {
         PUBLIC,
@@ -132,9 +141,8 @@ public interface Type {
         return false;
     }
 
-    /** True for a C++ class that calls pass and return through a hidden pointer, whatever its size. */
-    default boolean isPassedByReference() {
-        return false;
+    default Passing passing() {
+        return Passing.BY_VALUE;
     }
 
     default List<Member> members() {

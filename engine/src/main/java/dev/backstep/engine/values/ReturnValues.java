@@ -16,6 +16,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.function.Function;
 
 /** Finds a function's result by the calling convention. */
 public final class ReturnValues {
@@ -42,7 +43,7 @@ public final class ReturnValues {
         if (unspecified || context.target().kind() == Target.Kind.BRANCH_TRACE || type.size() > Integer.MAX_VALUE) {
             return Optional.of(Value.unavailable(context, type));
         }
-        Placement placement = context.architecture().convention().result(shape(context, type));
+        Placement placement = placement(context, type, context.architecture().convention()::result);
         try {
             return Optional.of(placed(context, type, placement).snapshot());
         } catch (UnmappedException | ValueException e) {
@@ -54,12 +55,21 @@ public final class ReturnValues {
     public static OptionalLong addressAtEntry(Context atEntry, Type functionType) {
         Type type = functionType.strip().target();
         if (type.strip().language() != Language.RUST
-                && atEntry.architecture().convention().resultAtEntry(shape(atEntry, type))
+                && placement(atEntry, type, atEntry.architecture().convention()::resultAtEntry)
                         instanceof Placement.Indirect indirect) {
             Value pointer = placed(atEntry, atEntry.types().voidPointer(), indirect.address());
             return pointer.isAvailable() ? OptionalLong.of(pointer.asLong()) : OptionalLong.empty();
         }
         return OptionalLong.empty();
+    }
+
+    /** A class that may be passed either way has a place only if both ways agree on it. */
+    private static Placement placement(Context context, Type type, Function<ValueShape, Placement> convention) {
+        Type.Passing passing = type.strip().passing();
+        Placement placement = convention.apply(shape(context, type, passing == Type.Passing.BY_REFERENCE));
+        return passing != Type.Passing.UNKNOWN || placement.equals(convention.apply(shape(context, type, true)))
+                ? placement
+                : Placement.UNKNOWN;
     }
 
     private static Value placed(Context context, Type type, Placement placement) {
@@ -89,10 +99,10 @@ public final class ReturnValues {
         return Value.of(context, type, Contents.of(new Bytes(bytes, missing)));
     }
 
-    private static ValueShape shape(Context context, Type outer) {
+    private static ValueShape shape(Context context, Type outer, boolean isByReference) {
         Type type = outer.strip();
         ValueShape.Form form = ValueShape.Form.SCALAR;
-        if (type.isPassedByReference()) {
+        if (isByReference) {
             form = ValueShape.Form.NON_TRIVIAL;
         } else if (type.kind() == Kind.COMPLEX) {
             form = ValueShape.Form.COMPLEX;

@@ -179,7 +179,7 @@ class MutationTest {
         Type plain = type.strip();
         assertThat(type.spelling()
                         + plain.enumerators()
-                        + plain.isPassedByReference()
+                        + plain.passing()
                         + plain.methods().size()
                         + plain.bases().size()
                         + plain.templateArguments().size())

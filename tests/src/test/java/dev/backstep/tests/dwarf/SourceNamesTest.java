@@ -33,9 +33,9 @@ class SourceNamesTest {
         assertThat(shape.members().get(1))
                 .extracting(Type.Member::name, Type.Member::access)
                 .containsExactly("sides", Type.Access.PRIVATE);
-        assertThat(shape.isPassedByReference()).isTrue();
+        assertThat(shape.passing()).isEqualTo(Type.Passing.BY_REFERENCE);
         Type counted = shape.bases().get(0).type();
-        assertThat(counted.isPassedByReference()).isFalse();
+        assertThat(counted.passing()).isEqualTo(Type.Passing.BY_VALUE);
         assertThat(counted.staticMembers())
                 .extracting(member -> program.number(program.contents(member.variable())))
                 .containsExactly(4L, 9L);

@@ -29,6 +29,22 @@ class CornersTest {
     }
 
     @Test
+    void aResultIsShownOnlyIfItsPlaceIsCertain() {
+        List<String> commands = new ArrayList<>();
+        for (String kind : List.of("padded", "failure", "offset", "roomy")) {
+            commands.addAll(List.of("break give_" + kind, "continue", "finish"));
+        }
+
+        List<String> answers = inCpp(commands.toArray(String[]::new));
+
+        assertThat(answers.get(2)).containsPattern("Value returned is .*<unavailable>");
+        // The member's class is described only where libstdc++ has its debug information.
+        assertThat(answers.get(5)).containsPattern("Value returned is .*(<unavailable>|v = 706,)");
+        assertThat(answers.get(8)).contains("{v = 707}");
+        assertThat(answers.get(11)).contains("{padded = {v = 1}, a = 2, b = 708}");
+    }
+
+    @Test
     void conversionsAreTheCompilers() {
         List<String> answers = inCpp(
                 "print (bool)first", "print first_is_set",
