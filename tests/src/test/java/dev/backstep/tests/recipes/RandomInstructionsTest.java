@@ -64,19 +64,30 @@ class RandomInstructionsTest {
         }
     }
 
-    private static void checkTraces(int seed) {
+    /** A loop in which every block faults or needs the stepper gets no trace, and which loop a seed gives depends on the CPU. */
+    private static void checkTraces(int first) {
+        for (long seed = first, tries = 1; !hasRightTraces(seed); seed += 1_000_000, tries++) {
+            assertTrue(tries < 8, "no trace was made");
+        }
+    }
+
+    /** Returns false if the seed's program gets none. */
+    private static boolean hasRightTraces(long seed) {
         Path program = RandomProgram.write(seed, List.of(), 40, 100);
         CpuTrace trace = new CpuTrace(program);
         for (Mode mode : Mode.values()) {
             try (Rig rig = new Rig(mode, Recorder.Method.TRANSLATE, Duration.ofMinutes(2))) {
                 List<String> command = List.of(program.toString());
                 for (int runs = 0; rig.traces() == 0; runs++) {
-                    assertTrue(runs < 50, "no trace was made");
+                    if (runs == 50) {
+                        return false;
+                    }
                     rig.record(command);
                 }
                 compare(trace, rig.record(command), "traces of seed " + seed + ", " + mode);
             }
         }
+        return true;
     }
 
     private static void check(Path program, String name, List<String> ways) {
