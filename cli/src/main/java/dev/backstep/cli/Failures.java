@@ -32,6 +32,10 @@ public final class Failures {
         if (failure instanceof OutOfMemoryError) {
             return "out of memory (" + failure.getMessage() + ")";
         }
+        if (failure instanceof UnsatisfiedLinkError
+                && String.valueOf(failure.getMessage()).contains("/JNA/")) {
+            return "cannot load the JNA library from the cache folder: set XDG_CACHE_HOME to one that allows programs to run";
+        }
         String message = failure.getMessage();
         boolean meantForTheUser = failure instanceof IOException
                 || failure instanceof UnsupportedOperationException

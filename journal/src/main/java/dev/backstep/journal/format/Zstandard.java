@@ -3,9 +3,13 @@ package dev.backstep.journal.format;
 import com.github.luben.zstd.ZstdCompressCtx;
 import com.github.luben.zstd.ZstdDecompressCtx;
 import com.github.luben.zstd.ZstdException;
+import com.github.luben.zstd.util.Native;
 import dev.backstep.journal.JournalException;
+import java.io.File;
 import java.nio.ByteBuffer;
 import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import org.jspecify.annotations.Nullable;
 
@@ -75,14 +79,29 @@ public final class Zstandard {
 
     private static Zstandard take() {
         Zstandard idle = IDLE.poll();
-        try {
-            return idle != null ? idle : new Zstandard();
-        } catch (LinkageError e) {
-            throw new JournalException(
-                    "cannot load the zstd library: " + System.getProperty("java.io.tmpdir")
-                            + " must have room, and allow programs to run",
-                    e);
+        if (idle != null) {
+            return idle;
         }
+        loadLibrary();
+        return new Zstandard();
+    }
+
+    /** The library is unpacked, loaded and deleted. Hardened machines run nothing from their temporary folder. */
+    private static void loadLibrary() {
+        List<String> folders = List.of(System.getProperty("java.io.tmpdir"), System.getProperty("user.home"));
+        LinkageError failure = null;
+        for (String folder : folders) {
+            try {
+                Native.load(new File(folder));
+                return;
+            } catch (LinkageError e) {
+                failure = e;
+            }
+        }
+        throw new JournalException(
+                "cannot load the zstd library: " + String.join(" or ", folders)
+                        + " must have room, and allow programs to run",
+                Objects.requireNonNull(failure));
     }
 
     private ByteBuffer direct(ByteBuffer bytes) {

@@ -24,6 +24,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** {@code record} stands in for its program. */
 class RecordCommandTest {
+    private static final int PTRACE = 101;
+    private static final int PERSONALITY = 135;
+    private static final int PERF_EVENT_OPEN = 298;
+
     @Test
     void aWindowThatHasWrappedManyTimesHoldsTheLatestHistory() {
         Path program = Fixture.compile("hunt/long-turns.c").binary();
@@ -39,9 +43,16 @@ class RecordCommandTest {
         }
     }
 
-    private static final int PTRACE = 101;
-    private static final int PERSONALITY = 135;
-    private static final int PERF_EVENT_OPEN = 298;
+    @Test
+    void itWorksWhereTheTemporaryFolderIsUnusable() {
+        Path journal = Scratch.path("journal");
+        String options = "-Djava.io.tmpdir=" + Scratch.path("absent") + " -Duser.home=" + Scratch.folder();
+        Backstep.command("record", "-o", journal, "true")
+                .env("BACKSTEP_JAVA_OPTIONS", options)
+                .run()
+                .succeeded();
+        Backstep.run("verify", journal).succeeded();
+    }
 
     @Test
     void theProgramInheritsExactlyWhatItWouldUnrecorded() throws IOException {
