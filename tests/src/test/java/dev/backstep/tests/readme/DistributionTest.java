@@ -54,6 +54,7 @@ class DistributionTest {
         Run.of("git", "clone", "-q", "file://" + Backstep.ROOT, clone).run().succeeded();
         assertThat(demonstrate(clone, home).err())
                 .containsOnlyOnce("building the jars")
+                .doesNotContain("\033")
                 .doesNotContainIgnoringCase("warning")
                 .hasLineCount(2);
         assertThat(Run.of("git", "status", "--porcelain")
