@@ -147,7 +147,8 @@ final class TemplateWriter {
             draft.log(loaded / 2, RDX, loaded / 2);
         } else if (!form.writesMemory() || instruction.getMnemonic() == Mnemonic.PUSH) {
             readCopy(form, operands);
-        } else if (instruction.getMnemonic() == Mnemonic.XCHG || loaded > Long.BYTES) {
+        } else if (operands.written != 0 || loaded > Long.BYTES) {
+            // The rewritten forms below use the registers again after the operation, so it must change none.
             throw new Draft.Unsuited();
         } else if (instruction.getLockPrefix()) {
             modifyAtomically(operands, loaded);

@@ -7,6 +7,8 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assertions.fail;
 
+import com.github.icedland.iced.x86.MemorySize;
+import com.github.icedland.iced.x86.info.OpCodeInfo;
 import dev.backstep.arch.x86.X86Words;
 import dev.backstep.cli.journals.OpenJournal;
 import dev.backstep.engine.target.Bytes;
@@ -23,8 +25,11 @@ import dev.backstep.tests.support.Scratch;
 import java.nio.LongBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -51,17 +56,43 @@ class RandomInstructionsTest {
         checkTraces(4);
     }
 
+    /** These are rewritten the most, and the high-byte registers have rules of their own. */
+    @Test
+    @Timeout(240)
+    void lockableFormsLeaveTheCpusOwnRegisters() {
+        List<OpCodeInfo> forms = Forms.INTEGER.stream()
+                .filter(OpCodeInfo::canUseLockPrefix)
+                .flatMap(form ->
+                        Collections.nCopies(MemorySize.getSize(form.getMemorySize()) == 1 ? 40 : 4, form).stream())
+                .toList();
+        check(RandomProgram.writeWithFaults(5, forms), "lockable forms of seed 5", EVERY_WAY.subList(0, 1));
+    }
+
+    @Test
+    @Tag("soak")
+    void everyFormLeavesTheCpusOwnRegisters() {
+        List<OpCodeInfo> forms = new ArrayList<>(Forms.ALL);
+        Collections.nCopies(6, Forms.INTEGER).forEach(forms::addAll);
+        for (int seed : soakSeeds()) {
+            check(RandomProgram.writeWithFaults(seed, forms), "faults of seed " + seed, EVERY_WAY.subList(0, 1));
+        }
+    }
+
     @Test
     @Tag("soak")
     void manySeedsReplayAsTheCpuRanThem() {
-        int first = Integer.getInteger("seed", 1000);
-        for (int seed = first; seed < first + Integer.getInteger("seeds", 20); seed++) {
+        for (int seed : soakSeeds()) {
             List<String> ways = seed % 4 == 0 ? EVERY_WAY : EVERY_WAY.subList(0, 1);
             check(RandomProgram.write(seed, Forms.ALL, 4000, 1), "seed " + seed, ways);
             // Blocks that run again are linked by the recorder, and may be compiled by the replayer.
             check(RandomProgram.write(seed, List.of(), 40, 200), "a loop of seed " + seed, ways);
             checkTraces(seed);
         }
+    }
+
+    private static int[] soakSeeds() {
+        int first = Integer.getInteger("seed", 1000);
+        return IntStream.range(first, first + Integer.getInteger("seeds", 20)).toArray();
     }
 
     /** A loop in which every block faults or needs the stepper gets no trace, and which loop a seed gives depends on the CPU. */

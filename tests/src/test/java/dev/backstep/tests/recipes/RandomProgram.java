@@ -55,20 +55,33 @@ final class RandomProgram {
     private final Random random;
     private final Assembly text = new Assembly(TEXT);
     private final ByteBuffer constants = buffer((int) (LENGTHS - CONSTANTS));
+    private final boolean faultsAfterEach;
 
-    private RandomProgram(long seed) {
+    private RandomProgram(long seed, boolean faultsAfterEach) {
         this.random = new Random(seed);
+        this.faultsAfterEach = faultsAfterEach;
     }
 
     /** Writes a program that runs the given forms and {@code more} integer ones, in random order, several times over. */
     static Path write(long seed, List<OpCodeInfo> forms, int more, int passes) {
-        RandomProgram program = new RandomProgram(seed);
+        RandomProgram program = new RandomProgram(seed, false);
         List<OpCodeInfo> all = new ArrayList<>(forms);
         for (int i = 0; i < more; i++) {
             all.add(Forms.INTEGER.get(program.random.nextInt(Forms.INTEGER.size())));
         }
         Collections.shuffle(all, program.random);
         return program.link(program.assemble(all, passes));
+    }
+
+    /**
+     * Writes a program that runs the given forms, with a fault after each. Replay computes registers, and so would hide
+     * that generated code left a wrong one which is soon overwritten; but a fault puts the real ones into the journal.
+     */
+    static Path writeWithFaults(long seed, List<OpCodeInfo> forms) {
+        RandomProgram program = new RandomProgram(seed, true);
+        List<OpCodeInfo> all = new ArrayList<>(forms);
+        Collections.shuffle(all, program.random);
+        return program.link(program.assemble(all, 1));
     }
 
     private static ByteBuffer buffer(int bytes) {
@@ -114,6 +127,9 @@ final class RandomProgram {
         long top = text.here();
         for (OpCodeInfo form : forms) {
             place(form);
+            if (faultsAfterEach) {
+                text.emit(Code.UD2);
+            }
         }
         text.emit(Code.DEC_RM32, Address.absolute(PASSES_LEFT));
         text.emit(Code.JNE_REL32_64, top);
