@@ -128,7 +128,7 @@ final class RandomOperands {
         if (info.isStackInstruction()) {
             set(Register.RSP, inArena(random, chance(4) ? 1 : 8));
         }
-        if (inMemory && Forms.nameOf(info).matches("BT[SRC]?") && operands[1] instanceof Integer bit) {
+        if (inMemory && testsBit() && operands[1] instanceof Integer bit) {
             set(Register.RAX + (bit - Register.AX) % 16, random.nextInt(4000) - 2000);
         }
         for (int i = 0; i < operands.length; i++) {
@@ -234,9 +234,13 @@ final class RandomOperands {
         }
     }
 
-    /** What a 32-bit address ignores. */
+    /** What a 32-bit address ignores. A bit offset in the same register would not, and could reach the recorder's memory. */
     private long junk() {
-        return narrow ? (long) random.nextInt() << 32 : 0;
+        return narrow && !testsBit() ? (long) random.nextInt() << 32 : 0;
+    }
+
+    private boolean testsBit() {
+        return Forms.nameOf(info).matches("BT[SRC]?");
     }
 
     private Address address(long linear) {
