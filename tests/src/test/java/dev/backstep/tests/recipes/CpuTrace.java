@@ -19,7 +19,7 @@ import java.util.stream.IntStream;
  */
 final class CpuTrace {
     /** The words that one instruction flips bits of. */
-    private record Change(String instruction, int[] words, long[] flips) {}
+    private record Change(String instruction, int[] words, long[] flips, boolean wasCutShort) {}
 
     private final List<Change> changes = new ArrayList<>();
     /** The register file, then the arena. */
@@ -38,6 +38,7 @@ final class CpuTrace {
                     cpu.enterHandler();
                     faults++;
                 }
+                boolean wasCutShort = outcome == SteppedCpu.Outcome.INTERRUPTED;
                 if (outcome == SteppedCpu.Outcome.FAULTED) {
                     // It takes no position: the handler's start replaces what the instruction before left.
                     Change last = changes.remove(changes.size() - 1);
@@ -51,7 +52,8 @@ final class CpuTrace {
                 changes.add(new Change(
                         instruction,
                         words,
-                        Arrays.stream(words).mapToLong(i -> next[i] ^ state[i]).toArray()));
+                        Arrays.stream(words).mapToLong(i -> next[i] ^ state[i]).toArray(),
+                        wasCutShort));
                 state = next;
                 instruction = cpu.next().toString();
             }
@@ -86,6 +88,11 @@ final class CpuTrace {
             flip(changes.get(--position - 1));
         }
         return state;
+    }
+
+    /** Whether the instruction at a position is a repeated one that faults after some iterations. */
+    boolean isCutShortAt(int wanted) {
+        return wanted < last() && changes.get(wanted - 1).wasCutShort;
     }
 
     /** The instruction that led to a position. */

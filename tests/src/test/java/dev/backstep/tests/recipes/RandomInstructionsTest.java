@@ -134,16 +134,21 @@ class RandomInstructionsTest {
         recording.result().succeeded();
         try (Journal journal = Journals.open(recording.journal());
                 Target target = OpenJournal.targetOn(journal, Backstep.FOLDERS)) {
-            IntConsumer compare = position -> compare(trace, target, position, run);
-            for (int position = 1; position <= trace.last(); position++) {
-                compare.accept(position);
+            // For each position of the journal, the CPU's.
+            List<Integer> stepped = new ArrayList<>(List.of(0));
+            IntConsumer compare = position -> compare(trace, stepped.get(position), target, position, run);
+            for (int step = 1; step <= trace.last(); step++) {
+                if (!isLeftOut(trace, step, target, stepped.size())) {
+                    stepped.add(step);
+                    compare.accept(stepped.size() - 1);
+                }
             }
-            assertEquals(trace.last() + 1, target.end());
+            assertEquals(stepped.size(), target.end());
             if (target.kind() == Target.Kind.FULL) {
                 Bytes saves = target.read(1, RandomProgram.SAVES, RandomProgram.SAVES_BYTES);
                 assertArrayEquals(recording.result().stdout(), saves.data(), "saved state");
             }
-            for (int position = trace.last(); position >= 1; position--) {
+            for (int position = stepped.size() - 1; position >= 1; position--) {
                 compare.accept(position);
             }
             assertEquals(List.of(), Verifier.verify(journal).faults());
@@ -151,9 +156,18 @@ class RandomInstructionsTest {
         Scratch.delete(recording.journal());
     }
 
-    private static void compare(CpuTrace trace, Target target, int position, String run) {
+    /** A branch trace may leave out a repeated instruction that faults part of the way. */
+    private static boolean isLeftOut(CpuTrace trace, int step, Target target, int position) {
+        if (target.kind() == Target.Kind.FULL || !trace.isCutShortAt(step)) {
+            return false;
+        }
         target.seek(position);
-        long[] expected = trace.at(position);
+        return target.registers(1).words()[X86Words.RIP] != trace.at(step)[X86Words.RIP];
+    }
+
+    private static void compare(CpuTrace trace, int step, Target target, int position, String run) {
+        target.seek(position);
+        long[] expected = trace.at(step);
         long[] words = target.registers(1).words();
         String fault = null;
         if (words[X86Words.RIP] != expected[X86Words.RIP]) {
@@ -165,7 +179,7 @@ class RandomInstructionsTest {
                     : memoryFault(target.read(1, ARENA, ARENA_BYTES), expected);
         }
         if (fault != null) {
-            fail("%s: at position %d, after %s, %s".formatted(run, position, trace.before(position), fault));
+            fail("%s: at position %d, after %s, %s".formatted(run, position, trace.before(step), fault));
         }
     }
 
