@@ -59,17 +59,19 @@ public final class DataCommands {
                         "Shows the definition of a type, or of an expression's type.",
                         (session, text) -> showType(session, text, TypePrinter::definition, TypePrinter::definition)),
                 Command.of(
-                        Group.LOOK,
-                        "info locals",
-                        "",
-                        "Shows the local variables of the selected frame.",
-                        (session, text) -> list(session, text, FrameValues::locals, "No locals.")),
+                                Group.LOOK,
+                                "info locals",
+                                "",
+                                "Shows the local variables of the selected frame.",
+                                (session, text) -> list(session, text, FrameValues::locals, "No locals."))
+                        .needingProcess("No frame selected."),
                 Command.of(
-                        Group.LOOK,
-                        "info args",
-                        "",
-                        "Shows the arguments of the selected frame.",
-                        (session, text) -> list(session, text, FrameValues::arguments, "No arguments.")),
+                                Group.LOOK,
+                                "info args",
+                                "",
+                                "Shows the arguments of the selected frame.",
+                                (session, text) -> list(session, text, FrameValues::arguments, "No arguments."))
+                        .needingProcess("No frame selected."),
                 takingExpression(
                         "set",
                         "$NAME = EXPR",

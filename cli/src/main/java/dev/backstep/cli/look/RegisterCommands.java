@@ -26,13 +26,15 @@ final class RegisterCommands {
                         Shows registers as the selected frame sees them; by default the general ones.
                         The groups are general, float, vector and all.""",
                                 (session, text) -> show(session, text, "general"))
+                        .needingProcess("The program has no registers now.")
                         .alias("info r"),
                 Command.of(
-                        Group.LOOK,
-                        "info all-registers",
-                        "[NAME|GROUP...]",
-                        "Shows every register, floating-point and vector ones included.",
-                        (session, text) -> show(session, text, "all")),
+                                Group.LOOK,
+                                "info all-registers",
+                                "[NAME|GROUP...]",
+                                "Shows every register, floating-point and vector ones included.",
+                                (session, text) -> show(session, text, "all"))
+                        .needingProcess("The program has no registers now."),
                 Command.of(
                         Group.LOOK,
                         "info vector",

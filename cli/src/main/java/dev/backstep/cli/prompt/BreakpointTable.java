@@ -161,9 +161,12 @@ final class BreakpointTable {
         Optional<String> label = modules.describe(place.address()).equals(place)
                 ? modules.label(place.address())
                 : Optional.ofNullable(place.function());
+        String function = place.subprogram() == null
+                ? place.function()
+                : place.subprogram().signature();
         String what = place.line() == null
                 ? label.map(l -> "<" + l + ">").orElse("")
-                : (place.function() == null ? "" : "in " + place.function() + " ") + "at " + place.line();
+                : (function == null ? "" : "in " + function + " ") + "at " + place.line();
         return new String[] {new FramePrinter(session).address(place.address()), what};
     }
 

@@ -75,6 +75,17 @@ public record Command(
         return new Command(group, name, usage, help, handler, aliases, completion, true);
     }
 
+    /** Refuses with these words once a live program has ended and left no history. */
+    public Command needingProcess(String refusal) {
+        Handler guarded = (session, arguments) -> {
+            if (session.debugger().isGone()) {
+                throw new CommandError(refusal);
+            }
+            handler.run(session, arguments);
+        };
+        return new Command(group, name, usage, help, guarded, aliases, completion, repeats);
+    }
+
     public String summary() {
         return help.lines().findFirst().orElse("");
     }

@@ -17,7 +17,7 @@ public final class Locations {
 
     private Locations() {}
 
-    /** With no text, the location is the selected frame's next instruction. */
+    /** With no text, the location is the selected frame's next instruction. An offset counts from that frame's line. */
     public static CodeSpec parse(Session session, String text) {
         Debugger debugger = session.debugger();
         if (text.isEmpty()) {
@@ -28,10 +28,9 @@ public final class Locations {
                     debugger.modules(), debugger.evaluate(text.substring(1)).asAddress());
         }
         if (text.matches("[-+]?[0-9]+")) {
-            SourceLine here = defaultLine(session);
-            int number = lineNumber(text);
-            return new CodeSpec.FileLine(
-                    here.file(), Character.isDigit(text.charAt(0)) ? number : here.line() + number);
+            boolean isOffset = !Character.isDigit(text.charAt(0));
+            SourceLine here = debugger.frame().line().filter(own -> isOffset).orElseGet(() -> defaultLine(session));
+            return new CodeSpec.FileLine(here.file(), (isOffset ? here.line() : 0) + lineNumber(text));
         }
         Matcher inFile = IN_FILE.matcher(unquote(text));
         if (!inFile.matches()) {

@@ -89,6 +89,10 @@ final class ProcessCommands {
         Arguments.none(arguments);
         Debugger debugger = session.debugger();
         FramePrinter printer = new FramePrinter(session);
+        if (debugger.isGone()) {
+            session.println("No threads.");
+            return;
+        }
         session.println(String.format("  %-4s %-22s %s", "Id", "Target Id", "Frame"));
         for (ThreadInfo thread : sortedThreads(debugger)) {
             session.checkInterrupt();

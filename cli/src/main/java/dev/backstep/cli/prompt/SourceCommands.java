@@ -90,8 +90,12 @@ final class SourceCommands {
         }
     }
 
-    /** Unlike a breakpoint, a listing may name a line that has no code. */
+    /** Unlike a breakpoint, a listing may name a line that has no code, and its offsets count from the line listed last. */
     private static SourceLine lineOf(Session session, String location) {
+        if (location.matches("[-+][0-9]+")) {
+            SourceLine last = Locations.defaultLine(session);
+            return new SourceLine(last.file(), last.line() + Locations.lineNumber(location));
+        }
         CodeSpec spec = Locations.parse(session, location);
         ModuleMap modules = session.debugger().modules();
         if (spec instanceof CodeSpec.FileLine line) {

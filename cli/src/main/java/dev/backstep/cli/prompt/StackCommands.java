@@ -22,20 +22,23 @@ final class StackCommands {
                         Shows the selected thread's frames.
                         N limits it to the innermost frames, and -N to the outermost. `full` adds local variables.
                         """, StackCommands::backtrace)
-                        .alias("bt", "where", "info stack"),
+                        .alias("bt", "where", "info stack")
+                        .needingProcess("No stack."),
                 Command.of(
                                 LOOK,
                                 "frame",
                                 "[LEVEL|function NAME]",
                                 "Selects a frame, or shows the selected one.",
                                 StackCommands::frame)
-                        .alias("f"),
+                        .alias("f")
+                        .needingProcess("No stack."),
                 Command.of(
                                 LOOK,
                                 "up",
                                 "[N]",
                                 "Selects the caller of the selected frame.",
                                 (session, arguments) -> climb(session, arguments, 1))
+                        .needingProcess("No stack.")
                         .repeating(),
                 Command.of(
                                 LOOK,
@@ -43,6 +46,7 @@ final class StackCommands {
                                 "[N]",
                                 "Selects the frame that the selected one called.",
                                 (session, arguments) -> climb(session, arguments, -1))
+                        .needingProcess("No stack.")
                         .repeating());
     }
 
@@ -51,9 +55,6 @@ final class StackCommands {
         boolean full = !count.equals(arguments);
         long limit = Arguments.number(session, count, Long.MAX_VALUE);
         Debugger debugger = session.debugger();
-        if (debugger.isGone()) {
-            throw new CommandError("No stack.");
-        }
         Stack stack = debugger.stack();
         long first = limit < 0 ? Math.max(0, stack.frames(Integer.MAX_VALUE).size() + limit) : 0;
         FramePrinter printer = new FramePrinter(session);

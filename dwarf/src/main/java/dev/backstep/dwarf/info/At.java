@@ -59,6 +59,7 @@ final class At {
     static final int CALL_TAIL_CALL = 0x82;
     static final int CALL_TARGET = 0x83;
     static final int CALL_DATA_VALUE = 0x86;
+    static final int EXPORT_SYMBOLS = 0x89;
     static final int DELETED = 0x8a;
     static final int DEFAULTED = 0x8b;
     static final int LOCLISTS_BASE = 0x8c;

@@ -98,8 +98,8 @@ final class DwarfFunction extends DwarfScope implements Subprogram {
     }
 
     @Override
-    public List<String> namePrefixes() {
-        return orElse(List.of(""), () -> QualifiedNames.prefixesInside(die));
+    public List<String> meanings(String typed) {
+        return orElse(List.of(typed), () -> QualifiedNames.meanings(die, typed));
     }
 
     @Override

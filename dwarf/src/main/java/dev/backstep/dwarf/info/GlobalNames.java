@@ -39,7 +39,9 @@ public final class GlobalNames {
         List<Subprogram> found = new ArrayList<>();
         for (Die die : index(Kind.FUNCTIONS).candidates(typed)) {
             if (info.guarded(die.unit(), () -> info.code(die.unit()).scopeOf(die)) instanceof Subprogram function
-                    && (Names.selects(typed, function.signature()) || selectsAsDeclared(typed, die))) {
+                    && (Names.selects(typed, function.signature())
+                            || selectsAsDeclared(typed, die)
+                            || selectsAsWritten(typed, die, function))) {
                 found.add(function);
             }
         }
@@ -48,6 +50,14 @@ public final class GlobalNames {
 
     private boolean selectsAsDeclared(String typed, Die die) {
         return !typed.contains("(") && holds(die, entry -> Names.selects(typed, QualifiedNames.of(entry)));
+    }
+
+    private boolean selectsAsWritten(String typed, Die die, Subprogram function) {
+        return holds(
+                die,
+                entry -> Names.selects(
+                        typed,
+                        function.signature().replace(QualifiedNames.of(entry), QualifiedNames.asWritten(entry))));
     }
 
     /** A variable that is defined in this file. */
@@ -125,7 +135,7 @@ public final class GlobalNames {
         Die best = null;
         int bestRank = Integer.MAX_VALUE;
         for (Die die : index(kind).candidates(name)) {
-            if (holds(die, entry -> acceptable.test(entry) && Names.same(QualifiedNames.of(entry), name))) {
+            if (holds(die, entry -> acceptable.test(entry) && isNamed(entry, name))) {
                 Integer rank =
                         info.guarded(die.unit(), () -> 2 * distance(die, here, context) + (hasValue(die) ? 0 : 1));
                 if (rank != null && rank < bestRank) {
@@ -135,6 +145,10 @@ public final class GlobalNames {
             }
         }
         return best;
+    }
+
+    private static boolean isNamed(Die die, String name) {
+        return Names.same(QualifiedNames.of(die), name) || Names.same(QualifiedNames.asWritten(die), name);
     }
 
     private static boolean hasValue(Die die) {

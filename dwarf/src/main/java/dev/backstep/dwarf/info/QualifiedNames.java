@@ -16,8 +16,17 @@ final class QualifiedNames {
 
     /** The full name; empty for an entry that has no name of its own. */
     static String of(Die die) {
+        return of(die, true);
+    }
+
+    /** The full name as source code has it, with no inline namespace: {@code std::list}, not {@code std::__cxx11::list}. */
+    static String asWritten(Die die) {
+        return of(die, false);
+    }
+
+    private static String of(Die die, boolean withInline) {
         String name = die.tag() == Tag.NAMESPACE ? namespace(die) : own(die);
-        return name.isEmpty() ? name : prefix(die) + name;
+        return name.isEmpty() ? name : prefix(scopes(die, withInline)) + name;
     }
 
     /** The name without its scopes. */
@@ -25,14 +34,14 @@ final class QualifiedNames {
         return die.unit().language() == Language.RUST ? die.name() : Names.canonical(die.name());
     }
 
-    private static String prefix(Die die) {
+    private static String prefix(List<String> scopes) {
         StringBuilder prefix = new StringBuilder();
-        scopes(die).forEach(scope -> prefix.insert(0, scope + "::"));
+        scopes.forEach(scope -> prefix.insert(0, scope + "::"));
         return prefix.toString();
     }
 
     /** The names of the scopes around an entry, innermost first, as far out as a function. */
-    private static List<String> scopes(Die die) {
+    private static List<String> scopes(Die die, boolean withInline) {
         List<String> names = new ArrayList<>();
         Language language = die.unit().language();
         if (language != Language.CPP && language != Language.RUST) {
@@ -41,7 +50,9 @@ final class QualifiedNames {
         Die scope = enclosing(die);
         for (int depth = 0; scope != null && depth < MAX_NESTING; depth++, scope = enclosing(scope)) {
             if (scope.tag() == Tag.NAMESPACE) {
-                names.add(namespace(scope));
+                if (withInline || !scope.flag(At.EXPORT_SYMBOLS)) {
+                    names.add(namespace(scope));
+                }
             } else if (scope.isAggregate() || scope.tag() == Tag.ENUMERATION_TYPE) {
                 Die defined = DwarfType.behindSignature(scope);
                 boolean opaque = scope.isAggregate() || defined.flag(At.ENUM_CLASS);
@@ -64,21 +75,44 @@ final class QualifiedNames {
         return die.name().isEmpty() ? "(anonymous namespace)" : die.name();
     }
 
-    /** See {@link dev.backstep.dwarf.model.Subprogram#namePrefixes}. */
-    static List<String> prefixesInside(Die function) {
-        Set<String> prefixes = new LinkedHashSet<>();
-        for (List<String> scopes = scopes(function); !scopes.isEmpty(); scopes = scopes.subList(1, scopes.size())) {
-            prefixes.add(scopes.stream().reduce("", (inner, outer) -> outer + "::" + inner));
+    /** See {@link dev.backstep.dwarf.model.Subprogram#meanings}. */
+    static List<String> meanings(Die function, String name) {
+        Set<String> meanings = new LinkedHashSet<>();
+        addImported(function, name, meanings);
+        addImported(function.declaration(), name, meanings);
+        for (List<String> scopes = scopes(function, true);
+                !scopes.isEmpty();
+                scopes = scopes.subList(1, scopes.size())) {
+            meanings.add(prefix(scopes) + name);
+        }
+        Die around = enclosing(function);
+        for (int depth = 0; around != null && depth < MAX_NESTING; depth++, around = around.parent()) {
+            addImported(around, name, meanings);
         }
         for (Die scope = function; scope != null; scope = scope.parent()) {
             for (Die using : scope.children(Tag.IMPORTED_MODULE)) {
                 Die opened = using.reference(At.IMPORT);
                 if (opened != null && opened.tag() == Tag.NAMESPACE) {
-                    prefixes.add(of(opened) + "::");
+                    meanings.add(of(opened) + "::" + name);
                 }
             }
         }
-        prefixes.add("");
-        return List.copyOf(prefixes);
+        meanings.add(name);
+        return List.copyOf(meanings);
+    }
+
+    /** What a scope's using-declarations and namespace aliases make of a name's first component. */
+    private static void addImported(Die scope, String name, Set<String> meanings) {
+        if (scope.unit().language() != Language.CPP) {
+            return;
+        }
+        int end = name.indexOf("::");
+        String first = end < 0 ? name : name.substring(0, end);
+        for (Die using : scope.children(Tag.IMPORTED_DECLARATION)) {
+            Die imported = using.reference(At.IMPORT);
+            if (imported != null && first.equals(using.name().isEmpty() ? imported.name() : using.name())) {
+                meanings.add(of(imported) + name.substring(first.length()));
+            }
+        }
     }
 }

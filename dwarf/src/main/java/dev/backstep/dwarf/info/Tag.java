@@ -6,6 +6,7 @@ final class Tag {
     static final int CLASS_TYPE = 0x02;
     static final int ENUMERATION_TYPE = 0x04;
     static final int FORMAL_PARAMETER = 0x05;
+    static final int IMPORTED_DECLARATION = 0x08;
     static final int LEXICAL_BLOCK = 0x0b;
     static final int MEMBER = 0x0d;
     static final int POINTER_TYPE = 0x0f;

@@ -26,10 +26,10 @@ public interface Subprogram extends Scope {
     SourceLine declaration();
 
     /**
-     * The prefixes under which an unqualified name may be meant here, innermost first and ending with the empty one:
-     * enclosing classes and namespaces, and those opened by {@code using namespace}. Such as {@code ns::Shape::}.
+     * The full names that a name may stand for here, innermost first: by the enclosing classes and namespaces, by
+     * {@code using} and by namespace aliases.
      */
-    List<String> namePrefixes();
+    List<String> meanings(String typed);
 
     /** True for the function where the program's own code begins, and so where a backtrace ends. */
     boolean isMain();

@@ -100,7 +100,7 @@ final class Calls {
         return at;
     }
 
-    /** Goes forwards through PLT stubs and the loader's lazy binding, to the function that they lead to. */
+    /** Goes forwards through PLT stubs, thunks and the loader's lazy binding, to the function that they lead to. */
     Spot throughStubs(Spot from) {
         Spot at = from;
         while (at.isStub()) {

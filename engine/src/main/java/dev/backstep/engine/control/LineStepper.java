@@ -241,7 +241,8 @@ final class LineStepper {
 
     /**
      * Goes back over a call that ended in code without lines. If it did not begin there, a step forwards would have
-     * entered it, and the spot before is where it left its lines: at a tail call, a longjmp or a throw.
+     * entered it, and the spot before is where it left its lines: at a tail call, a longjmp, a throw or a return to a
+     * thunk.
      */
     private Spot backOverOpaqueCall(Spot from, Spot last) {
         Spot call = calls.over(BACKWARD, from, last);
@@ -251,7 +252,7 @@ final class LineStepper {
             return calls.here();
         }
         target.seek(last.position());
-        return calls.backToLines(calls.here(), false);
+        return calls.backToLines(calls.here(), last.modules().isThunk(last.pc()));
     }
 
     /** Backwards to the call that the nearest steppable caller made. With no such caller, to the thread's start. */

@@ -48,9 +48,14 @@ final class Lines {
         this.sources = sources;
     }
 
+    /** Whether this code only leads to a function, so that a step goes through it. */
+    boolean isStub(long pc) {
+        return modules.isStub(pc) || modules.isThunk(pc);
+    }
+
     /** Whether stepping stops in this code: it has lines, and is not part of a system library without its source. */
     boolean isSteppable(long pc) {
-        if (modules.isStub(pc)) {
+        if (isStub(pc)) {
             return false;
         }
         Optional<LineRow> row = statementFor(pc);

@@ -16,7 +16,7 @@ record Spot(long position, long pc, long height, long function, Stack stack, Mod
     }
 
     boolean isStub() {
-        return modules.isStub(pc);
+        return lines.isStub(pc);
     }
 
     boolean isDeeperThan(Spot other) {

@@ -166,8 +166,8 @@ final class Names {
         if (name.startsWith("::")) {
             return lookUp.apply(name.substring(2));
         }
-        for (String prefix : function == null ? List.of("") : function.namePrefixes()) {
-            Optional<T> found = lookUp.apply(prefix + name);
+        for (String meaning : function == null ? List.of(name) : function.meanings(name)) {
+            Optional<T> found = lookUp.apply(meaning);
             if (found.isPresent()) {
                 return found;
             }

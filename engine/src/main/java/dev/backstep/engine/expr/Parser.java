@@ -17,6 +17,7 @@ import dev.backstep.engine.values.Parts;
 import dev.backstep.engine.values.RegisterValues;
 import dev.backstep.engine.values.Value;
 import dev.backstep.engine.values.ValueException;
+import dev.backstep.engine.values.Views;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -306,6 +307,10 @@ final class Parser {
     }
 
     private static Value subscript(Value left, Value right) {
+        Optional<Value> mapped = Views.valueFor(Parts.referent(left), right);
+        if (mapped.isPresent()) {
+            return mapped.get();
+        }
         return Kinds.isInteger(left.type())
                         && !Kinds.isNumber(Parts.referent(right).type())
                 ? Parts.element(right, left.asLong())
@@ -335,9 +340,11 @@ final class Parser {
         }
         return at -> {
             String base = name.substring(0, scope);
-            Type owner = at.names().type(base).orElseThrow(() -> new ValueException("No type named " + base + "."));
             Value whole = Parts.referent(object.evaluate(at));
             whole = whole.kind() == Type.Kind.POINTER ? Parts.dereference(whole) : whole;
+            Type owner = Inheritance.named(whole.type(), base)
+                    .or(() -> at.names().type(base))
+                    .orElseThrow(() -> new ValueException("No type named " + base + "."));
             return Parts.member(Inheritance.asBase(whole, owner), name.substring(scope + 2), arrow);
         };
     }

@@ -22,6 +22,7 @@ public final class ModuleMap {
 
     private final List<LoadedModule> modules;
     private final Map<Long, CodePoint> points = new HashMap<>();
+    private final Architecture architecture;
     private final CodeResolver resolver;
     private final NameLookup names;
     private @Nullable CodePoint latest;
@@ -31,6 +32,7 @@ public final class ModuleMap {
         this.modules = modules.stream()
                 .sorted(Comparator.comparing((LoadedModule module) -> !module.isExecutable()))
                 .toList();
+        this.architecture = architecture;
         this.resolver = new CodeResolver(this, architecture.convention());
         this.names = new NameLookup(this);
         this.trampolines = new Lazy<>(() -> SignalTrampoline.of(architecture));
@@ -111,6 +113,13 @@ public final class ModuleMap {
     public boolean isStub(long address) {
         return moduleAt(address)
                 .filter(module -> module.isLoader() || module.stubs().contains(address - module.bias()))
+                .isPresent();
+    }
+
+    /** Whether this lies in a C++ thunk, which only passes a virtual call on to its function. */
+    public boolean isThunk(long address) {
+        return symbolAt(address)
+                .filter(symbol -> Thunks.forwards(symbol, architecture.disassembler()))
                 .isPresent();
     }
 

@@ -1,5 +1,6 @@
 package dev.backstep.engine.values;
 
+import dev.backstep.dwarf.model.Names;
 import dev.backstep.dwarf.model.Type;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +27,21 @@ public final class Inheritance {
         return type.staticMembers().stream().anyMatch(member -> member.name().equals(name))
                 || type.methods().stream().anyMatch(method -> method.name().equals(name))
                 || type.bases().stream().anyMatch(base -> declares(base.type(), name, visits));
+    }
+
+    /** The class itself or the first of its bases that has this name, which may leave out scopes. */
+    public static Optional<Type> named(Type type, String name) {
+        return named(type, name, new int[1]);
+    }
+
+    private static Optional<Type> named(Type outer, String name, int[] visits) {
+        Type type = visit(outer, visits);
+        if (Names.selects(name, type.name())) {
+            return Optional.of(type);
+        }
+        return type.bases().stream()
+                .flatMap(base -> named(base.type(), name, visits).stream())
+                .findFirst();
     }
 
     static Value base(Value object, Type.Base base) {

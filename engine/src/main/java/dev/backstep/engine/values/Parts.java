@@ -73,8 +73,12 @@ public final class Parts {
         if (Kinds.isInteger(value.type())) {
             return Value.at(value.context(), value.context().types().named("int"), value.asLong());
         }
-        return dereference(Views.pointerOf(value)
-                .orElseThrow(() -> new ValueException("Attempt to take contents of a non-pointer value.")));
+        return owned(value).orElseThrow(() -> new ValueException("Attempt to take contents of a non-pointer value."));
+    }
+
+    /** What a smart pointer of either language leads to. */
+    private static Optional<Value> owned(Value owner) {
+        return Views.pointerOf(owner).map(Parts::dereference).or(() -> Views.sharedBy(owner));
     }
 
     static Value pointee(Value pointer) {
@@ -114,7 +118,7 @@ public final class Parts {
         if (value.kind() == Kind.POINTER) {
             return dereference(value).part(element, offset(value, element, index));
         }
-        Optional<Value> pointer = Views.pointerOf(value);
+        Optional<Value> pointer = Views.pointerOf(value).or(() -> Views.sharedBy(value));
         if (pointer.isPresent()) {
             return element(pointer.get(), index);
         }
@@ -165,6 +169,11 @@ public final class Parts {
             if (pointer.isPresent()
                     && Kinds.of(pointer.get().type().strip().target()).isAggregate()) {
                 found = find(dereference(pointer.get()), name);
+            } else {
+                found = Views.sharedBy(object)
+                        .filter(shared -> shared.kind().isAggregate())
+                        .map(shared -> find(shared, name))
+                        .orElse(null);
             }
         }
         if (found == null) {

@@ -113,7 +113,16 @@ public final class ReturnValues {
         if (type.size() <= MAX_SPLIT_BYTES && form != ValueShape.Form.NON_TRIVIAL) {
             flatten(context, type, 0, leaves, 0);
         }
-        return new ValueShape(form, (int) type.size(), (int) Layouts.alignment(context, type), leaves);
+        return new ValueShape(form, (int) type.size(), (int) alignment(context, type, leaves), leaves);
+    }
+
+    /** The debug information does not say that a type is packed, but a scalar away from its boundary does. */
+    private static long alignment(Context context, Type type, List<ValueShape.Leaf> leaves) {
+        long natural = Layouts.alignment(context, type);
+        boolean packed = leaves.stream()
+                .anyMatch(leaf ->
+                        leaf.offset() % Math.min(natural, Math.max(1, Integer.lowestOneBit(leaf.size()))) != 0);
+        return packed ? 1 : natural;
     }
 
     private static boolean isMethodPointer(Type type) {

@@ -6,6 +6,7 @@ import static dev.backstep.engine.values.Views.field;
 import dev.backstep.dwarf.Words;
 import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Type.Kind;
+import dev.backstep.dwarf.model.Types;
 import dev.backstep.engine.values.View.Shape;
 import java.util.List;
 import java.util.Optional;
@@ -51,13 +52,31 @@ final class RustViews {
     }
 
     private static View counted(Value value, String name) {
-        Value box = Parts.dereference(unwrap(field(value, "ptr")));
+        Value pointer = field(value, "ptr", "pointer");
+        Value box = Parts.dereference(unwrap(pointer));
         String title = name + "(strong=" + unwrap(field(box, "strong")).asLong() + ", weak="
                 + (unwrap(field(box, "weak")).asLong() - 1) + ")";
-        return View.of(
-                Shape.RECORD,
-                title,
-                List.of(new NamedValue("value", field(box, name.equals("Rc") ? "value" : "data"))));
+        Value shared = field(box, name.equals("Rc") ? "value" : "data");
+        if (pointer.kind().isAggregate()) {
+            shared = unsized(
+                    value.type().strip().name(),
+                    shared,
+                    field(pointer, "length").asLong());
+        }
+        return View.of(Shape.SHARED, title, List.of(new NamedValue("value", shared)));
+    }
+
+    /** A shared string or slice is described as its first element, and its length lies beside the pointer. */
+    private static Value unsized(String owner, Value first, long length) {
+        String argument = owner.substring(owner.indexOf('<') + 1);
+        boolean isText = argument.startsWith("str,") || argument.startsWith("str>");
+        if (!isText && !argument.startsWith("[")) {
+            throw new Views.UnknownLayout();
+        }
+        if (length < 0 || length > View.MAX_COUNT) {
+            throw new ValueException("the container has an impossible length of " + length);
+        }
+        return first.as(Types.arrayOf(isText ? first.context().types().named("char") : first.type(), length));
     }
 
     /** The scalar inside wrappers such as {@code RawVec}, {@code NonNull} and {@code Cell}, which vary by release. */

@@ -22,7 +22,7 @@ final class StandardViews {
     private static final int MAX_TREE_DEPTH = 128;
 
     /** How far a linked container is walked to reach one element. */
-    private static final long MAX_WALK = 1_000_000;
+    static final long MAX_WALK = 1_000_000;
 
     private static final int DEQUE_BLOCK_BYTES = 512;
 

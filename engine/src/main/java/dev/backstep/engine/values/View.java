@@ -28,6 +28,8 @@ record View(Shape shape, String title, long count, Source children) {
         MAP,
         /** Children with names of their own. */
         RECORD,
+        /** One child, the value whose owners it counts. */
+        SHARED,
         /** One child, the pointer that it owns. */
         POINTER
     }

@@ -2,6 +2,7 @@ package dev.backstep.engine.values;
 
 import dev.backstep.dwarf.model.Language;
 import dev.backstep.dwarf.model.Type;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 
@@ -35,6 +36,32 @@ public final class Views {
         return of(value)
                 .filter(view -> view.shape() == View.Shape.POINTER)
                 .map(view -> view.children().from(0).next().value());
+    }
+
+    /** What a Rust {@code Rc} or {@code Arc} shares. */
+    static Optional<Value> sharedBy(Value value) {
+        return of(value)
+                .filter(view -> view.shape() == View.Shape.SHARED)
+                .map(view -> view.children().from(0).next().value());
+    }
+
+    /** A map's value for a key, found by comparing each entry's. Empty if this is no map. */
+    public static Optional<Value> valueFor(Value map, Value key) {
+        return of(map).filter(view -> view.shape() == View.Shape.MAP).map(view -> {
+            Iterator<NamedValue> entries = view.children().from(0);
+            for (long i = 0; i < Math.min(view.count(), StandardViews.MAX_WALK) && entries.hasNext(); i++) {
+                Value entry = entries.next().value();
+                if (map.context().isForTypesOnly()
+                        || Arithmetic.apply(Operator.EQUAL, Parts.member(entry, "first", false), key)
+                                .isTrue()) {
+                    return Parts.member(entry, "second", false);
+                }
+            }
+            throw new ValueException(
+                    view.count() > StandardViews.MAX_WALK
+                            ? "The key is not among the map's first " + StandardViews.MAX_WALK + " entries."
+                            : "The map has no such key.");
+        });
     }
 
     /** The number of elements of a container or string. */

@@ -31,6 +31,16 @@ class LiveTest {
     }
 
     @Test
+    void aProgramThatEndedUnrecordedHasNoFrameToShow() {
+        Result result = Backstep.debug(
+                        program.binary(), "run", "frame", "info locals", "info registers", "info threads")
+                .exited(1);
+        assertThat(result.err().lines())
+                .containsExactly("No stack.", "No frame selected.", "The program has no registers now.");
+        assertThat(result.out()).endsWith("No threads.\n");
+    }
+
+    @Test
     void aHistoryIsWalkedChangedAtItsEdgeAndSaved() {
         Path saved = Scratch.path("saved journal");
         Result result = Backstep.debug(

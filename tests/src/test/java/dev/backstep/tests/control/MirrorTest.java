@@ -25,7 +25,9 @@ class MirrorTest {
         "inline.c, clang -O2",
         "jumps.cc, clang++ -O2",
         "objects.cc, g++",
-        "objects.cc, g++ -O2"
+        "objects.cc, g++ -O2",
+        "thunks.cc, g++ -O2",
+        "thunks.cc, clang++ -O2"
     })
     void otherBuildsMirrorToo(String name, String build) {
         reverseSteppingMirrorsForwardStepping(name, build);
@@ -39,6 +41,8 @@ class MirrorTest {
         "inline.c, gcc -O2",
         "jumps.cc, g++",
         "objects.cc, clang++ -O2",
+        "thunks.cc, g++",
+        "thunks.cc, clang++",
         "sums.rs, rustc"
     })
     void reverseSteppingMirrorsForwardStepping(String name, String build) {

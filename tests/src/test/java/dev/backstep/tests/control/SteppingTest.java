@@ -19,6 +19,23 @@ class SteppingTest {
         return new Prompt(mode.equals("full") ? program.record() : program.record("--mode", mode));
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"g++", "clang++", "g++ -O2", "clang++ -O2"})
+    void aStepGoesThroughThunksToTheVirtualFunction(String build) {
+        Fixture program = Builds.of("thunks.cc", build);
+        try (Prompt prompt = new Prompt(program.record())) {
+            for (String method : List.of("area", "depth", "self")) {
+                prompt.run("tbreak " + program.at("@call-" + method), "continue", "step");
+                assertThat(prompt.frames()).startsWith("Square::" + method + ":");
+                assertEquals(3, prompt.number("side"));
+                assertEquals(program.lineOf("@call-" + method), prompt.lineAfter("reverse-step"));
+            }
+            // Optimised, this one's thunk holds its body.
+            prompt.run("tbreak " + program.at("@call-tiny"), "reverse-continue", "step");
+            assertThat(prompt.frames()).contains("Square::tiny");
+        }
+    }
+
     @Test
     void rowsThatAreNoStatementsAreNeitherStopsNorVisits() {
         try (Prompt prompt = new Prompt(Fixture.compile("control/rows.s").record())) {

@@ -157,7 +157,7 @@ class MutationTest {
 
     private void read(Scope scope, long pc, StoredProgram program) {
         Subprogram function = scope.function();
-        assertThat(function.signature() + function.namePrefixes() + function.callLine())
+        assertThat(function.signature() + function.meanings("x") + function.callLine())
                 .isNotEmpty();
         Stream.concat(scope.variables().stream(), function.parameters().stream())
                 .forEach(variable -> read(variable, pc, program));

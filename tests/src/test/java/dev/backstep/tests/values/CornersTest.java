@@ -6,6 +6,8 @@ import dev.backstep.tests.support.Fixture;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Values that are easily misread, held against what the compiler or GDB makes of them. */
 class CornersTest {
@@ -42,6 +44,37 @@ class CornersTest {
         assertThat(answers.get(5)).containsPattern("Value returned is .*(<unavailable>|v = 706,)");
         assertThat(answers.get(8)).contains("{v = 707}");
         assertThat(answers.get(11)).contains("{padded = {v = 1}, a = 2, b = 708}");
+    }
+
+    @Test
+    void aPackedResultIsReturnedInMemory() {
+        assertThat(inCpp("break give_packed", "continue", "finish").get(2)).contains("{a = 1, b = 2, c = 709, d = 4}");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"g++", "clang++"})
+    void namesMeanWhatTheyDoInTheSource(String compiler) {
+        Fixture program = Fixture.compileWith(compiler, "values/scopes.cc");
+        List<String> commands = List.of(
+                "print level",
+                "print ::level",
+                "print lib::Base::made",
+                "print mode == Mode::Write",
+                "print sizeof(library::Derived)",
+                "print both.Base::id",
+                "print ages[\"bob\"]",
+                "print words[0]",
+                "print words[1]",
+                "list 1,2",
+                "break +1",
+                "break library::Derived::sum(int)",
+                "info breakpoints");
+
+        List<String> answers = Transcript.ofReplay(program, program.at("@look"), commands);
+
+        assertThat(answers).startsWith("4", "5", "3", "true", "8", "1", "47", "\"zero\"", "The map has no such key.");
+        assertThat(answers.get(10)).endsWith("line " + program.lineOf("@after") + ".");
+        assertThat(answers.get(12)).contains("in library::v2::Derived::sum(int) const at ");
     }
 
     @Test

@@ -118,7 +118,12 @@ class LanguagesTest {
     void rustValuesAreShownInRustsTerms() {
         Fixture program = Fixture.compile("values/kinds.rs");
         List<String> commands = List.of(
-                "info locals", "print tuple.1", "print numbers[1] + numbers.len()", "print *boxed", "print point.x");
+                "info locals",
+                "print tuple.1",
+                "print numbers[1] + numbers.len()",
+                "print *boxed",
+                "print point.x",
+                "print *counted + shared_slice[1] + shared_point.x");
 
         List<String> answers = Transcript.ofReplay(program, program.at("@look"), commands);
 
@@ -138,7 +143,9 @@ class LanguagesTest {
                         "side = kinds::Side::Right",
                         "some = core::option::Option<i32>::Some(7)",
                         "none = core::option::Option<&i32>::None",
-                        "counted = Rc(strong=1, weak=0) = {value = 12}");
-        assertThat(answers.subList(1, 5)).containsExactly("true", "7", "11", "3");
+                        "counted = Rc(strong=1, weak=0) = {value = 12}",
+                        "shared_text = Rc(strong=1, weak=0) = {value = \"shared\"}",
+                        "shared_slice = Arc(strong=1, weak=0) = {value = [13, 14]}");
+        assertThat(answers.subList(1, 6)).containsExactly("true", "7", "11", "3", "41");
     }
 }
