@@ -61,7 +61,6 @@ import org.eclipse.lsp4j.debug.ThreadsResponse;
 import org.eclipse.lsp4j.debug.VariablesArguments;
 import org.eclipse.lsp4j.debug.VariablesResponse;
 import org.eclipse.lsp4j.debug.services.IDebugProtocolServer;
-import org.eclipse.lsp4j.jsonrpc.ResponseErrorException;
 import org.jspecify.annotations.Nullable;
 
 /** The requests of the protocol, each handed to the part that answers it. All run on the debugger's thread. */
@@ -357,7 +356,7 @@ public final class Adapter implements IDebugProtocolServer, AutoCloseable {
             try {
                 answer.complete(work.get());
             } catch (RuntimeException e) {
-                answer.completeExceptionally(new ResponseErrorException(Connection.errorOf(e)));
+                answer.completeExceptionally(e);
             }
         };
         if (debuggee == null) {

@@ -170,6 +170,15 @@ final class DwarfFunction extends DwarfScope implements Subprogram {
     }
 
     @Override
+    public boolean mayChangeSignatureUnmarked() {
+        // clang lists a function's calls only when it optimises.
+        return orElse(false, () -> {
+            String producer = die.unit().root().string(At.PRODUCER);
+            return producer != null && producer.contains("clang") && listsAllTailCalls() && !die.flag(At.EXTERNAL);
+        });
+    }
+
+    @Override
     public boolean isValidFromEntry() {
         return language() == Language.ASSEMBLY
                 || orElse(false, () -> die.unit().info().code(die.unit()).tracksVariables());

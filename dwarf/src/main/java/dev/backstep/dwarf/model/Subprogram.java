@@ -52,6 +52,9 @@ public interface Subprogram extends Scope {
     /** True if {@link #callSites} is known to hold every tail call. */
     boolean listsAllTailCalls();
 
+    /** True for a private function that clang optimised: it may have changed the signature, and does not say. */
+    boolean mayChangeSignatureUnmarked();
+
     /** True if the variables' locations hold from the first instruction on, so that there is no prologue to skip. */
     boolean isValidFromEntry();
 }

@@ -100,6 +100,30 @@ final class Calls {
         return at;
     }
 
+    /** Goes backwards out of the handlers that a jump to an activation abandons, to where the first signal came. */
+    Spot backOutOfHandlers(Spot from, long landing) {
+        Spot at = from;
+        while (isInHandlerBelow(at, landing)) {
+            at = leave(BACKWARD, at);
+        }
+        return at;
+    }
+
+    private boolean isInHandlerBelow(Spot spot, long height) {
+        boolean inHandler = false;
+        // Heights are not compared by size, since a handler's own stack may lie anywhere.
+        for (Optional<Frame> at = Optional.of(spot.stack().top());
+                at.isPresent();
+                at = at.get().caller()) {
+            if (at.get().kind() == Frame.Kind.SIGNAL) {
+                inHandler = true;
+            } else if (travel.heights().of(spot.stack(), at.get()) == height) {
+                return inHandler;
+            }
+        }
+        return false;
+    }
+
     /** Goes forwards through PLT stubs, thunks and the loader's lazy binding, to the function that they lead to. */
     Spot throughStubs(Spot from) {
         Spot at = from;

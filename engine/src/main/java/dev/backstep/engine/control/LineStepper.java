@@ -252,7 +252,8 @@ final class LineStepper {
             return calls.here();
         }
         target.seek(last.position());
-        return calls.backToLines(calls.here(), last.modules().isThunk(last.pc()));
+        Spot at = calls.backToLines(calls.here(), last.modules().isThunk(last.pc()));
+        return calls.backOutOfHandlers(at, from.height());
     }
 
     /** Backwards to the call that the nearest steppable caller made. With no such caller, to the thread's start. */

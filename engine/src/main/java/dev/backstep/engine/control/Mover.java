@@ -3,7 +3,6 @@ package dev.backstep.engine.control;
 import static dev.backstep.engine.target.Direction.FORWARD;
 
 import dev.backstep.dwarf.model.AddressRange;
-import dev.backstep.dwarf.model.Type;
 import dev.backstep.engine.frames.Frame;
 import dev.backstep.engine.symbols.LoadedFunction;
 import dev.backstep.engine.target.Direction;
@@ -117,11 +116,10 @@ final class Mover {
             return Outcome.arrived(ALL);
         }
         OptionalLong returnAddress = frame.returnAddress();
-        Optional<Type> type = function.map(f -> f.function().type());
         Spot after = calls.leave(direction, height);
         // After a longjmp or an exception there is no value.
-        if (direction == FORWARD && type.isPresent() && returnAddress.equals(OptionalLong.of(after.pc()))) {
-            return ReturnValues.of(debugger.topContext(travel.thread()), type.get())
+        if (direction == FORWARD && function.isPresent() && returnAddress.equals(OptionalLong.of(after.pc()))) {
+            return ReturnValues.of(debugger.topContext(travel.thread()), function.get())
                     .map(value -> new Outcome(new Reason.Returned(value), ALL))
                     .orElse(Outcome.arrived(ALL));
         }

@@ -7,6 +7,7 @@ import dev.backstep.dwarf.model.Type;
 import dev.backstep.dwarf.model.Type.Kind;
 import dev.backstep.dwarf.model.Types;
 import dev.backstep.engine.frames.Contents;
+import dev.backstep.engine.symbols.LoadedFunction;
 import dev.backstep.engine.target.Bytes;
 import dev.backstep.engine.target.Registers;
 import dev.backstep.engine.target.Target;
@@ -29,11 +30,11 @@ public final class ReturnValues {
 
     /**
      * The result of the function that has just returned, as a snapshot. Its contents are unavailable where the
-     * convention or the recording loses them. Empty if the function returns nothing, or its type is not known.
+     * convention, the optimiser or the recording loses them. Empty if the function returns nothing, or its type is not known.
      */
-    public static Optional<Value> of(Context justAfterReturn, Type functionType) {
+    public static Optional<Value> of(Context justAfterReturn, LoadedFunction function) {
         Context context = justAfterReturn;
-        Type type = functionType.strip().target();
+        Type type = function.function().type().strip().target();
         Kind kind = Kinds.of(type);
         if (kind == Kind.VOID || kind == Kind.UNKNOWN || type.size() == 0) {
             return Optional.empty();
@@ -44,6 +45,9 @@ public final class ReturnValues {
             return Optional.of(Value.unavailable(context, type));
         }
         Placement placement = placement(context, type, context.architecture().convention()::result);
+        if (DroppedResults.isInDoubt(context, function, placement)) {
+            return Optional.of(Value.unavailable(context, type));
+        }
         try {
             return Optional.of(placed(context, type, placement).snapshot());
         } catch (UnmappedException | ValueException e) {
@@ -52,9 +56,10 @@ public final class ReturnValues {
     }
 
     /** Where a result that is returned in memory will be, which some conventions only show on entry. */
-    public static OptionalLong addressAtEntry(Context atEntry, Type functionType) {
-        Type type = functionType.strip().target();
+    public static OptionalLong addressAtEntry(Context atEntry, LoadedFunction function) {
+        Type type = function.function().type().strip().target();
         if (type.strip().language() != Language.RUST
+                && !DroppedResults.isRewritten(atEntry, function)
                 && placement(atEntry, type, atEntry.architecture().convention()::resultAtEntry)
                         instanceof Placement.Indirect indirect) {
             Value pointer = placed(atEntry, atEntry.types().voidPointer(), indirect.address());

@@ -14,6 +14,7 @@ import dev.backstep.engine.expr.Workspace;
 import dev.backstep.engine.frames.Frame;
 import dev.backstep.engine.symbols.CodePlace;
 import dev.backstep.engine.symbols.LoadedFunction;
+import dev.backstep.engine.symbols.LoadedModule;
 import dev.backstep.engine.symbols.ModuleMap;
 import dev.backstep.engine.target.Direction;
 import dev.backstep.engine.target.Happening;
@@ -31,6 +32,7 @@ import java.util.HashMap;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Consumer;
@@ -48,7 +50,12 @@ public final class Calls {
     public record Call(Site site, List<String> arguments, String outcome) {}
 
     /** A way into the function: where its arguments can be read, and its description if it has one. */
-    private record Entry(long address, long body, @Nullable Subprogram function, boolean inlined) {}
+    private record Entry(
+            long address,
+            long body,
+            @Nullable Subprogram function,
+            @Nullable LoadedModule module,
+            boolean inlined) {}
 
     private record Found(long entered, Entry entry, Site site, List<String> arguments) {}
 
@@ -112,7 +119,7 @@ public final class Calls {
             for (CodePlace place : modules.resolveFunction(name)) {
                 Subprogram copy = place.subprogram();
                 if (copy != null && copy.isInlined()) {
-                    found.put(place.address(), new Entry(place.address(), place.address(), copy, true));
+                    found.put(place.address(), new Entry(place.address(), place.address(), copy, place.module(), true));
                 }
             }
             for (long address : modules.entriesOf(name)) {
@@ -120,7 +127,14 @@ public final class Calls {
                         .map(LoadedFunction::function)
                         .orElse(null);
                 long body = function == null ? address : modules.afterPrologue(address);
-                found.put(address, new Entry(address, body, function, false));
+                found.put(
+                        address,
+                        new Entry(
+                                address,
+                                body,
+                                function,
+                                modules.moduleAt(address).orElse(null),
+                                false));
             }
             return found;
         });
@@ -140,6 +154,10 @@ public final class Calls {
                 report(found, out);
                 count += found.size();
             }
+        }
+        if (count == 0 && condition == null && hasInlinedCopies()) {
+            throw new NothingFound("No call of " + name + " was seen" + inquiry.scope()
+                    + ". It is inlined, and a call shows only if it runs the first instruction of its copy.");
         }
         if (count == 0) {
             throw new NothingFound(
@@ -279,6 +297,10 @@ public final class Calls {
         }
     }
 
+    private boolean hasInlinedCopies() {
+        return entries.values().stream().flatMap(each -> each.values().stream()).anyMatch(Entry::inlined);
+    }
+
     private String outcome(Found call, Returns.@Nullable End end) {
         Subprogram function = call.entry().function();
         if (function == null || call.entry().inlined()) {
@@ -291,10 +313,11 @@ public final class Calls {
             return "(did not return)";
         }
         int thread = call.site().thread();
-        Optional<Value> result = ReturnValues.of(inquiry.context(thread, end.position()), function.type());
+        LoadedFunction loaded =
+                new LoadedFunction(function, Objects.requireNonNull(call.entry().module()));
+        Optional<Value> result = ReturnValues.of(inquiry.context(thread, end.position()), loaded);
         if (result.isPresent() && !result.get().isAvailable()) {
-            OptionalLong address =
-                    ReturnValues.addressAtEntry(inquiry.context(thread, call.entered()), function.type());
+            OptionalLong address = ReturnValues.addressAtEntry(inquiry.context(thread, call.entered()), loaded);
             if (address.isPresent()) {
                 result = Optional.of(Value.at(
                         inquiry.context(thread, end.position()), result.get().type(), address.getAsLong()));

@@ -41,6 +41,7 @@ class MirrorTest {
         "inline.c, gcc -O2",
         "jumps.cc, g++",
         "objects.cc, clang++ -O2",
+        "escapes.c, gcc",
         "thunks.cc, g++",
         "thunks.cc, clang++",
         "sums.rs, rustc"

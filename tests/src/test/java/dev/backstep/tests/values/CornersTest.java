@@ -46,6 +46,25 @@ class CornersTest {
         assertThat(answers.get(11)).contains("{padded = {v = 1}, a = 2, b = 708}");
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"gcc", "clang"})
+    void aResultThatTheOptimiserLeftOutIsNotMadeUp(String compiler) {
+        Fixture program = Fixture.compileWith(compiler, "values/dropped.c", "-O2");
+        List<String> commands =
+                List.of("finish", "calls ignored", "calls last", "calls used", "calls used_real", "calls exported");
+
+        assertThat(Transcript.ofReplay(program, "ignored", commands))
+                .map(answer -> answer.substring(answer.lastIndexOf(' ') + 1))
+                .containsExactly("<unavailable>", "<unavailable>", "<unavailable>", "1009", "1.5", "1010");
+    }
+
+    @Test
+    void anInlinedFunctionIsNotSaidNeverToHaveRun() {
+        Fixture program = Fixture.compileWith("gcc", "values/dropped.c", "-O2");
+
+        assertThat(program.record().replay("calls bump")).contains("No call of bump was seen. It is inlined");
+    }
+
     @Test
     void aPackedResultIsReturnedInMemory() {
         assertThat(inCpp("break give_packed", "continue", "finish").get(2)).contains("{a = 1, b = 2, c = 709, d = 4}");
