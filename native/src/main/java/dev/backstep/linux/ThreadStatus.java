@@ -42,6 +42,12 @@ public final class ThreadStatus {
         return new File("/proc/self/task/" + field(tid, "TracerPid")[0]).exists();
     }
 
+    /** Whether it is the first process of its PID namespace. */
+    public static boolean isInit(int pid) {
+        String[] ids = field(pid, "NSpid");
+        return ids[ids.length - 1].equals("1");
+    }
+
     public static int effectiveUser(int tid) {
         String[] users = field(tid, "Uid");
         return Integer.parseInt(users[Math.min(1, users.length - 1)]);

@@ -90,6 +90,11 @@ public final class ChunkLog {
         return buffers.bytes();
     }
 
+    /** The registers that the open chunk started with. */
+    public long[] firstRegisters() {
+        return first.clone();
+    }
+
     public long instructions() {
         return instructions;
     }

@@ -36,11 +36,11 @@ final class Departure {
     /** Youngest first, because a parent in vfork can be stopped only once its child has run on. */
     void release() {
         for (List<GuestProcess> left = tree.processes(); !left.isEmpty(); left = tree.processes()) {
-            release(left.get(left.size() - 1));
+            release(left.get(left.size() - 1), Exit.DETACHED);
         }
     }
 
-    void release(GuestProcess process) {
+    void release(GuestProcess process, Exit exit) {
         halt(process);
         if (tree.process(process.pid) != process) {
             return;
@@ -60,7 +60,7 @@ final class Departure {
                 doomed.add(process.pid);
             }
         }
-        tree.end(process, Exit.DETACHED);
+        tree.end(process, exit);
         reap();
     }
 

@@ -76,8 +76,11 @@ final class SignalDelivery {
         return unlessMasked(thread, arrived);
     }
 
-    /** The thread must still be in the stop that {@link #admit} was asked about. */
-    void deliver(GuestThread thread, SignalInfo info) {
+    /**
+     * The thread must still be in the stop that {@link #admit} was asked about. Returns whether the signal should have
+     * killed it and has not: while the first process of a PID namespace is traced, the kernel spares it even its own faults.
+     */
+    boolean deliver(GuestThread thread, SignalInfo info) {
         long pc = thread.pc();
         long stack = thread.registers[X86Words.RSP];
         thread.process.lastActor = thread.number;
@@ -99,12 +102,16 @@ final class SignalDelivery {
         tracer.registers.loadGeneral(thread);
         if (thread.pc() != pc || thread.registers[X86Words.RSP] != stack) {
             enterHandler(thread, info);
+        } else if (info.isFault() && info.number() != Signals.SIGTRAP && ThreadStatus.isInit(thread.pid())) {
+            note(thread, info, pc, Event.Outcome.FATAL);
+            return true;
         } else {
             note(thread, info, pc, status.isGroupStop() ? Event.Outcome.STOPPED : Event.Outcome.IGNORED);
         }
         if (status.isGroupStop()) {
             suspend(thread);
         }
+        return false;
     }
 
     /** Leaves a thread in the stop that job control has put it in. */

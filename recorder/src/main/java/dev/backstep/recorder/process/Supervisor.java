@@ -286,7 +286,11 @@ public final class Supervisor implements AutoCloseable {
         SignalInfo pending = thread.pendingSignal;
         if (pending != null) {
             thread.pendingSignal = null;
-            signals.deliver(thread, pending);
+            if (signals.deliver(thread, pending)) {
+                // Untraced, it meets the same fault and dies of it.
+                lifecycle.released(thread.process);
+                departure.release(thread.process, Exit.signal(pending.number()));
+            }
             return Ending.SIGNAL;
         }
         if (!Lifecycle.is64Bit(thread) || !thread.process.space.memory().isOpen()) {
@@ -295,7 +299,7 @@ public final class Supervisor implements AutoCloseable {
                             ? "a process that is not dumpable, or whose program is not readable, is left to run unrecorded"
                             : "a 32-bit process is left to run unrecorded");
             lifecycle.released(thread.process);
-            departure.release(thread.process);
+            departure.release(thread.process, Exit.DETACHED);
             return Ending.SIGNAL;
         }
         Respite.begin(tracer, thread);

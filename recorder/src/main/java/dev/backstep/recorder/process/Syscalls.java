@@ -43,6 +43,7 @@ final class Syscalls {
     private static final int PATH_MAX = 4096;
     private static final int PR_SET_SECCOMP = 22;
     private static final int PR_SET_SYSCALL_USER_DISPATCH = 59;
+    private static final int SYS_USER_DISPATCH = 2;
     private static final int SYSCALL_BYTES = 2;
 
     /** The calls that need more than the kernel model does for them. */
@@ -58,6 +59,26 @@ final class Syscalls {
         SIGNAL_RETURN("rt_sigreturn"),
         /** Fails with EINTR for a signal that is ignored, which reaches a thread only because it is traced. */
         WAIT("epoll_wait", "epoll_pwait", "epoll_pwait2", "rt_sigtimedwait", "semop", "semtimedop", "io_getevents"),
+        /** Such a signal would also cut these short: see {@link Shields}. */
+        TRANSFER(
+                "read",
+                "readv",
+                "recvfrom",
+                "recvmsg",
+                "recvmmsg",
+                "accept",
+                "accept4",
+                "connect",
+                "write",
+                "writev",
+                "sendto",
+                "sendmsg",
+                "sendmmsg",
+                "sendfile",
+                "splice",
+                "vmsplice",
+                "preadv2",
+                "pwritev2"),
         SPAWN("clone", "clone3", "fork", "vfork"),
         EXEC("execve", "execveat"),
         EXIT_THREAD("exit"),
@@ -90,6 +111,7 @@ final class Syscalls {
     private final Stepper stepper;
     private final ProcessTree tree;
     private final QuickCalls quickCalls;
+    private final Shields shields;
     private final Consumer<String> say;
     private final SyscallTable table;
     private final Map<Integer, Kind> kinds = new HashMap<>();
@@ -116,6 +138,7 @@ final class Syscalls {
         this.stepper = stepper;
         this.tree = tree;
         this.say = say;
+        shields = new Shields(tracer);
         images = new LastImages(tracer, kernel, calls);
         for (Kind kind : Kind.values()) {
             for (String name : kind.names) {
@@ -136,6 +159,7 @@ final class Syscalls {
 
     void forget(GuestThread thread) {
         calls.remove(thread);
+        shields.forget(thread);
         endLoan(thread);
     }
 
@@ -167,7 +191,11 @@ final class Syscalls {
         WaitStatus status = tracer.run(thread, Resume.SYSCALL, 0);
         while (!status.isSyscall()) {
             if (status.isSignal()) {
-                return new Pause.Signalled(tracer.ptrace.signalInfo(thread.tid));
+                SignalInfo info = tracer.ptrace.signalInfo(thread.tid);
+                if (info.number() == Signals.SIGSYS && info.code() == SYS_USER_DISPATCH && !restarts) {
+                    recordDiverted(thread);
+                }
+                return new Pause.Signalled(info);
             } else if (status.isGroupStop()) {
                 return Pause.Plain.SUSPENDED;
             }
@@ -196,6 +224,16 @@ final class Syscalls {
         return null;
     }
 
+    /** Syscall user dispatch lets the instruction run, and raises a signal in place of the call. */
+    private void recordDiverted(GuestThread thread) {
+        System.arraycopy(thread.registers, 0, entered, 0, entered.length);
+        tracer.registers.readGeneral(thread.tid, entered);
+        if (entered[X86Words.RIP] != thread.pc()) {
+            Form form = Objects.requireNonNull(stepper.next(thread));
+            stepper.record(thread, form, entered, new byte[form.recipe().loggedBytes()]);
+        }
+    }
+
     /** The thread has stopped on its way out of the kernel. */
     void leave(GuestThread thread) {
         Call call = Objects.requireNonNull(calls.remove(thread));
@@ -219,7 +257,14 @@ final class Syscalls {
                 Masks.read(tracer, thread);
             }
             case WAIT -> registers[X86Words.RAX] = result == EINTR ? RESTART_UNLESS_HANDLED : result;
-            case EXEC -> tracer.registers.readExtended(thread.tid, registers);
+            case TRANSFER -> {
+                result = shields.lower(thread) ? RESTART_UNLESS_HANDLED : result;
+                registers[X86Words.RAX] = result;
+            }
+            case EXEC -> {
+                tracer.registers.readExtended(thread.tid, registers);
+                shields.actionsChanged(thread);
+            }
             case RSEQ -> {
                 result = ENOSYS;
                 registers[X86Words.RAX] = result;
@@ -241,6 +286,11 @@ final class Syscalls {
         calls.put(thread, new Call(kind, number, table.name(number), arguments, effects, newHandler));
         switch (kind) {
             case SET_MASK -> Masks.reveal(tracer, thread);
+            case TRANSFER -> {
+                if (effects.mayBlock()) {
+                    shields.raise(thread);
+                }
+            }
             case EXEC -> {
                 boolean relative = table.name(number).equals("execveat");
                 Path file = relative
@@ -298,8 +348,11 @@ final class Syscalls {
         }
     }
 
-    private static void setAction(GuestThread thread, Call call, long result) {
+    private void setAction(GuestThread thread, Call call, long result) {
         long[] arguments = call.arguments();
+        if (arguments[1] != 0) {
+            shields.actionsChanged(thread);
+        }
         long bit = SignalInfo.bit((int) arguments[0]) & GuestThread.OUR_SIGNALS;
         if (result != 0 || bit == 0) {
             return;

@@ -117,6 +117,10 @@ public final class Forms {
         return facts.get(id, column);
     }
 
+    public Mode mode() {
+        return mode;
+    }
+
     public int size() {
         return facts.size();
     }

@@ -8,7 +8,9 @@ import static dev.backstep.recorder.translate.Assembler.SCRATCH;
 
 import dev.backstep.arch.recipe.Flow;
 import dev.backstep.arch.recipe.Status;
+import dev.backstep.arch.syscall.Signals;
 import dev.backstep.arch.x86.X86Words;
+import dev.backstep.journal.Mode;
 import dev.backstep.linux.Ptrace.Resume;
 import dev.backstep.linux.SignalInfo;
 import dev.backstep.linux.WaitStatus;
@@ -138,6 +140,11 @@ final class Excursion {
             return End.PAUSED;
         }
         undo(place, address);
+        if (info.number() == Signals.SIGFPE && forms.mode() == Mode.FULL) {
+            tracer.registers.readExtended(thread.tid, words);
+            words[X86Words.MXCSR] = ExceptionFlags.asLogged(words[X86Words.MXCSR], translations, log);
+            tracer.registers.writeExtended(thread.tid, words);
+        }
         long pastGuard = info.address() - cache.layout.logs() - log.guard();
         return pastGuard >= 0 && pastGuard < LogBuffers.GUARD_BYTES - 1 ? End.FULL : End.NEEDS_STEPPER;
     }

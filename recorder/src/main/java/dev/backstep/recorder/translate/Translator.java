@@ -15,6 +15,9 @@ public final class Translator {
     /** About what it takes to stop a thread and to resume it. */
     private static final long TRAP_NANOS = 50_000;
 
+    /** Under this flag, generated code would fault on its own unaligned stores to the log. */
+    private static final long ALIGNMENT_CHECK = 1 << 18;
+
     private final Translations translations;
     private final Tracer tracer;
     private final ChunkLog log;
@@ -38,11 +41,13 @@ public final class Translator {
         CodeCache cache = null;
         while (pause == null) {
             cache = translations.cache(thread, residence, log);
-            int entry = cache == null ? 0 : entry(cache, residence, thread, indirect);
+            boolean checksAlignment = (thread.registers[X86Words.FLAGS] & ALIGNMENT_CHECK) != 0;
+            int entry = cache == null || checksAlignment ? 0 : entry(cache, residence, thread, indirect);
             Excursion.End end = Excursion.End.NEEDS_STEPPER;
             boolean insideBlock = false;
             if (cache == null) {
-                say.accept("a process leaves no room for generated code, or refuses it; it is recorded step by step");
+                say.accept("a process has no room for generated code, forbids it, or is in another IPC namespace;"
+                        + " it is recorded step by step, thousands of times more slowly");
             } else if (entry != 0) {
                 Excursion excursion = new Excursion(translations, tracer, log, cache, thread);
                 end = excursion.run(entry);
