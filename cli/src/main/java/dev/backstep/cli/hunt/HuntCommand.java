@@ -16,6 +16,7 @@ import dev.backstep.linux.Launch;
 import dev.backstep.recorder.Recorder;
 import dev.backstep.recorder.chaos.Scout;
 import dev.backstep.recorder.kernel.LinuxKernel;
+import dev.backstep.recorder.remote.ForeignProgram;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -127,6 +128,9 @@ public final class HuntCommand implements Subcommand {
     private Outcome hunt(Console console, Progress progress) {
         long most = runs != null ? runs : limit != null ? Long.MAX_VALUE : DEFAULT_RUNS;
         Launch.Program program = Launch.Program.of(Caller.exactArguments(command));
+        if (ForeignProgram.of(program).isPresent()) {
+            throw new CommandFailure(command.get(0) + " is not an x86-64 program, and only those can be hunted");
+        }
         Set<String> said = new HashSet<>();
         Scout scout = new Scout();
         try (Streams streams = new Streams();

@@ -20,6 +20,7 @@ import dev.backstep.recorder.Recorder;
 import dev.backstep.recorder.chaos.Follower;
 import dev.backstep.recorder.kernel.LinuxKernel;
 import dev.backstep.recorder.process.Schedule;
+import dev.backstep.recorder.remote.ForeignProgram;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -111,9 +112,14 @@ public final class RerunCommand implements Subcommand {
             console.say("the journal's folder " + TerminalText.line(folder) + " is not there, so this one stands in");
             folder = null;
         }
+        Launch.Program program = new Launch.Program(command, header.environment(), folder, Map.of());
+        if (ForeignProgram.of(program).isPresent()) {
+            throw new CommandFailure(
+                    failureCode(), shown.get(0) + " is not an x86-64 program, and only those can be rerun");
+        }
         console.say(
                 "running " + Descriptions.command(shown) + (folder == null ? "" : " in " + TerminalText.line(folder)));
-        return new Launch.Program(command, header.environment(), folder, Map.of());
+        return program;
     }
 
     private Schedule follow(Journal journal, Map<String, String> settings, Console console) throws IOException {

@@ -16,6 +16,7 @@ import dev.backstep.cli.report.Report.ThreadState;
 import dev.backstep.cli.report.Report.Turn;
 import dev.backstep.cli.report.Report.Wait;
 import dev.backstep.engine.control.Debugger;
+import dev.backstep.engine.frames.Frame;
 import dev.backstep.engine.target.ThreadInfo;
 import dev.backstep.engine.target.UnmappedException;
 import dev.backstep.engine.values.Context;
@@ -31,6 +32,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Gathers a report from a journal. A part that cannot be made becomes a note, and costs the others nothing. */
@@ -73,6 +75,10 @@ final class Investigation {
         Failure failure = failure(end, fault.orElse(null));
         List<ThreadInfo> listed = listed(end.thread());
         Past past = new Past(history, position, secrets);
+        if (fault.isEmpty() && failure.kind() != Kind.NONE) {
+            attempt("the fault behind it", Optional.<String>empty(), () -> handledFault(past, failure))
+                    .ifPresent(notes::add);
+        }
         Queries queries = new Queries(debugger, stacks, secrets);
         Map<Integer, Wait> waits = attempt(
                 "what the threads wait for", Map.of(), () -> new Waits(debugger, stacks, queries, past).of(listed));
@@ -90,7 +96,7 @@ final class Investigation {
         List<Turn> turns = attempt("the threads' turns", List.of(), past::turns);
         return new Report(
                 name,
-                Descriptions.command(Descriptions.words(journal.header())),
+                command(),
                 journal.start(),
                 journal.end(),
                 failure,
@@ -114,6 +120,13 @@ final class Investigation {
             notes.add("Could not find " + part + ": " + Failures.describe(e));
             return otherwise;
         }
+    }
+
+    private String command() {
+        List<String> words = Descriptions.words(journal.header());
+        return Descriptions.command(IntStream.range(0, words.size())
+                .mapToObj(i -> i == 0 ? words.get(i) : secrets.hideIn(words.get(i)))
+                .toList());
     }
 
     private void noteLimits() {
@@ -148,11 +161,42 @@ final class Investigation {
         return history.eventsAt(end.position()).stream()
                 .filter(timed -> timed.event() instanceof Event.Signal)
                 .map(timed -> (Event.Signal) timed.event())
-                .filter(signal -> signal.thread() == end.thread()
-                        && signal.outcome() == Event.Outcome.FATAL
-                        && signal.code() > 0
-                        && FAULTS.contains(signal.number()))
+                .filter(signal ->
+                        signal.thread() == end.thread() && signal.outcome() == Event.Outcome.FATAL && isFault(signal))
                 .findFirst();
+    }
+
+    private static boolean isFault(Event.Signal signal) {
+        return signal.code() > 0 && FAULTS.contains(signal.number());
+    }
+
+    /** Crash handlers exit, abort, or raise the signal again, which arrives as they return. The fault is the real failure. */
+    private Optional<String> handledFault(Past past, Failure failure) {
+        List<Frame> frames = stacks.frames(failure.thread());
+        List<Long> interrupted = IntStream.range(0, frames.size())
+                .filter(i -> i == 0
+                        ? failure.kind() == Kind.SIGNAL && FAULTS.contains(failure.value())
+                        : frames.get(i - 1).kind() == Frame.Kind.SIGNAL)
+                .mapToObj(i -> frames.get(i).pc())
+                .toList();
+        if (interrupted.isEmpty()) {
+            return Optional.empty();
+        }
+        return past.lastSignal(
+                        failure.thread(), signal -> isFault(signal) && interrupted.contains(signal.interrupted()))
+                .map(timed -> {
+                    Event.Signal signal = (Event.Signal) timed.event();
+                    Long address = addressOf(signal);
+                    return "Before that, at position " + timed.position() + ", a handler caught "
+                            + Signals.name(signal.number())
+                            + (address == null ? "" : " at address 0x" + Long.toHexString(address))
+                            + ", raised by " + instruction(failure.thread(), signal.interrupted());
+                });
+    }
+
+    private static @Nullable Long addressOf(Event.Signal fault) {
+        boolean accesses = fault.number() == Signals.SIGSEGV || fault.number() == Signals.SIGBUS;
+        return accesses && fault.code() != SI_KERNEL ? fault.address() : null;
     }
 
     private Failure failure(Opening end, Event.@Nullable Signal fault) {
@@ -166,8 +210,7 @@ final class Investigation {
                     case CODE -> value == 0 ? Kind.NONE : Kind.EXIT;
                     case DETACHED -> Kind.NONE;
                 };
-        boolean accesses = fault != null && (value == Signals.SIGSEGV || value == Signals.SIGBUS);
-        Long address = fault != null && accesses && fault.code() != SI_KERNEL ? fault.address() : null;
+        Long address = fault == null ? null : addressOf(fault);
         String summary = switch (kind) {
             case SIGNAL ->
                 Signals.name(value) + " (" + Signals.description(value) + ")"
@@ -188,13 +231,14 @@ final class Investigation {
                 end.position(),
                 end.thread(),
                 address,
-                fault == null ? null : instruction(end.thread()),
+                fault == null
+                        ? null
+                        : instruction(end.thread(), debugger.context().frame().pc()),
                 attempt("the failing line", Report.Place.UNKNOWN, () -> stacks.ownPlace(end.thread())));
     }
 
-    private String instruction(int thread) {
+    private String instruction(int thread, long pc) {
         Context context = Context.top(debugger.target(), debugger.symbols(), thread);
-        long pc = context.frame().pc();
         try {
             return Scalars.address(context, pc) + ": "
                     + Instruction.at(context, pc).text();

@@ -89,6 +89,18 @@ final class Past {
         return calls;
     }
 
+    /** The latest signal of a thread that passes a test. */
+    Optional<TimedEvent> lastSignal(int thread, Predicate<Event.Signal> wanted) {
+        List<TimedEvent> found = new ArrayList<>();
+        backwards(position, timed -> {
+            if (timed.event() instanceof Event.Signal signal && signal.thread() == thread && wanted.test(signal)) {
+                found.add(timed);
+            }
+            return found.isEmpty();
+        });
+        return found.stream().findFirst();
+    }
+
     /** The call that was a thread's last instruction, and that has not given it a result. */
     Optional<Call> blockedCall(int thread) {
         long last = history.previousInstruction(thread, position);

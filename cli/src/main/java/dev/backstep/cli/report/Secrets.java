@@ -34,6 +34,10 @@ final class Secrets {
                 String value = plain.substring(equals + 1);
                 String quoted = Quoting.quoted(entry);
                 secrets.add(new Secret(name, value));
+                // Output is shown line by line, so a key of several lines never appears whole.
+                value.lines()
+                        .filter(line -> line.length() >= TELLING_LENGTH && line.length() < value.length())
+                        .forEach(line -> secrets.add(new Secret(name, line)));
                 secrets.add(new Secret(name, quoted.substring(quoted.indexOf('=') + 1, quoted.length() - 1)));
             }
         }

@@ -171,6 +171,17 @@ class StubsTest {
     }
 
     @Test
+    void aForeignProgramIsNeitherHuntedNorRerun() {
+        Path program = Toolchain.AARCH64.compile("scenario.c").binary();
+        Path journal = Scratch.path("native");
+        Backstep.run("record", "-o", journal, "--", "true").succeeded();
+
+        assertThat(Backstep.run("hunt", "--", program).refused(2)).contains("not an x86-64 program");
+        assertThat(Backstep.run("rerun", journal, "--program", program).refused(125))
+                .contains("not an x86-64 program");
+    }
+
+    @Test
     void aMissingEmulatorNamesItsPackage() throws IOException {
         Path tools = Scratch.folder();
         for (String folder : System.getenv("PATH").split(":", -1)) {

@@ -166,6 +166,37 @@ class ReportTest {
     }
 
     @Test
+    void aFaultIsNamedWhenAHandlerEndsTheRun() {
+        Fixture endings = Fixture.compile("report/endings.c");
+
+        for (String ending : List.of("handler exits", "raised again")) {
+            assertThat(report(endings.record(List.of(), List.of(ending)).journal(), "text"))
+                    .containsPattern("a handler caught SIGSEGV at address 0x18, raised by 0x\\w+ <main\\+\\d+>: mov");
+        }
+    }
+
+    @Test
+    void aValueOfSeveralLinesOrAmongTheArgumentsIsHidden() {
+        Path journal = Scratch.path("key");
+        Backstep.command(
+                        "record",
+                        "-o",
+                        journal,
+                        "--",
+                        Fixture.compile("report/endings.c").binary(),
+                        "key",
+                        SECRET)
+                .env("KEY", "-----BEGIN KEY-----\nhunter2-first-line\nhunter2-second-line\n")
+                .env("TOKEN", SECRET)
+                .run()
+                .exited(0);
+
+        assertThat(report(journal, "text"))
+                .contains("out| <$KEY>", "key '<$TOKEN>'")
+                .doesNotContain("hunter2");
+    }
+
+    @Test
     void aBranchTraceIsReportedWithoutAnOrigin() {
         Path journal = Scratch.path("trace");
         Backstep.command("record", "--mode", "btrace", "-o", journal, "--", crash.binary())
