@@ -21,6 +21,8 @@ final class Races {
             new Race("lock-file", 1),
             new Race("sleep-as-join", 1),
             new Race("double-free", 134),
+            new Race("block-copy", 134),
+            new Race("sent-buffer", 134),
             new Race("spinning-queue", 134));
 
     private Races() {}
