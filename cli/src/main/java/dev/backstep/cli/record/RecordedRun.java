@@ -103,8 +103,9 @@ public record RecordedRun(
         Path folder = options.output != null
                 ? options.output
                 : JournalHome.newJournal(console.environment(), source.header().command());
-        try (Watchdog watchdog = new Watchdog(options.timeout, source.stop(), source.forward(), source.warmUpNanos());
+        try (Watchdog watchdog = new Watchdog(source.stop(), source.forward(), source.warmUpNanos());
                 JournalWriter journal = Journals.create(folder, source.header(), options.retention())) {
+            watchdog.startClock(options.timeout);
             Exit exit;
             try {
                 exit = source.record().apply(journal);

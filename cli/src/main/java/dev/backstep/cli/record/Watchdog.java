@@ -48,12 +48,15 @@ public final class Watchdog implements AutoCloseable {
      * @param forward sends the program a signal; null for a process that is not ours, which is left running
      * @param warmUpNanos a clock of the time that does not count against the timeout
      */
-    public Watchdog(
-            @Nullable Duration timeout, Consumer<Exit> stop, @Nullable IntConsumer forward, LongSupplier warmUpNanos) {
+    public Watchdog(Consumer<Exit> stop, @Nullable IntConsumer forward, LongSupplier warmUpNanos) {
         this.warmUpNanos = warmUpNanos;
         this.stop = stop;
         this.forward = forward;
         watcher = new SignalWatcher(this::signalled, caught());
+    }
+
+    /** The run is about to start. */
+    public void startClock(@Nullable Duration timeout) {
         if (timeout != null) {
             timeOut(timeout, warmUpNanos.getAsLong(), MAX_WARM_UP.toNanos());
         }

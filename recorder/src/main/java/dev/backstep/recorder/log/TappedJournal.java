@@ -4,6 +4,7 @@ import dev.backstep.journal.Block;
 import dev.backstep.journal.Event;
 import dev.backstep.journal.Exit;
 import dev.backstep.journal.JournalWriter;
+import dev.backstep.recorder.guest.WarmUp;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.function.Consumer;
@@ -11,10 +12,12 @@ import java.util.function.Consumer;
 /** A journal whose events can be overheard, and placed inside the chunk that is about to be written. */
 public final class TappedJournal implements JournalWriter {
     private final JournalWriter journal;
+    private final WarmUp warmUp;
     private Consumer<Event> listener = event -> {};
     private long ahead;
 
-    public TappedJournal(JournalWriter journal) {
+    public TappedJournal(JournalWriter journal, WarmUp warmUp) {
+        this.warmUp = warmUp;
         this.journal = journal;
     }
 
@@ -50,7 +53,7 @@ public final class TappedJournal implements JournalWriter {
 
     @Override
     public int addContent(ByteBuffer content) {
-        return journal.addContent(content);
+        return warmUp.during(() -> journal.addContent(content));
     }
 
     @Override

@@ -94,7 +94,7 @@ public final class Supervisor implements AutoCloseable {
             }
         };
         this.tools = tools;
-        journal = new TappedJournal(writer);
+        journal = new TappedJournal(writer, tools.tracer.warmUp);
         tracer = tools.tracer;
         tools.catalogue.fill(journal);
         Architecture architecture = new Amd64(Toolkit.CPU.features());

@@ -20,7 +20,16 @@ import org.w3c.dom.Element;
 
 class HuntTest {
     @ParameterizedTest
-    @ValueSource(strings = {"one-instruction", "lost-update", "lock-order", "three-threads", "two-processes"})
+    @ValueSource(
+            strings = {
+                "one-instruction",
+                "lost-update",
+                "lock-order",
+                "three-threads",
+                "two-processes",
+                "block-copy",
+                "sent-buffer"
+            })
     void catchesARaceAndRerunRepeatsIt(String name) {
         Races.Race race = Races.named(name);
         Path journal = Scratch.path("caught");
