@@ -6,10 +6,6 @@ final class SyscallsBench implements Benchmark {
     public void run(Figures figures) {
         Workload dd = new Workload("dd", "dd", "if=/dev/zero", "of=/dev/null", "bs=512", "count=1000000");
         figures.note("dd bs=512 count=1000000, plain", dd.plain().seconds(), "s");
-        figures.atMost(
-                "dd bs=512 count=1000000, full",
-                dd.slowdown(dd.recorded(Workload.FULL).timing()),
-                5,
-                "x");
+        figures.atMost("dd bs=512 count=1000000, full", dd.slowdown(Workload.FULL, 3), 5, "x");
     }
 }
